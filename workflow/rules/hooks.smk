@@ -28,12 +28,8 @@ onstart:
     if not workflow.local_exec:
         WHILE_RUNNING.enter_context(handover.offered(PLAN, CACHE))
         workflow.register_envvars(handover.PLAN_VARIABLE)
-    else:
-        # This limit on submissions is for a cluster's sake, and no flag turns it off. Each job
-        # leaves it one more timer that wakes the scheduler every second, until a core is full.
-        workflow.scheduler.job_rate_limiter = None
-        if PRELOADS:
-            WHILE_RUNNING.enter_context(preloader.running())
+    elif PRELOADS:
+        WHILE_RUNNING.enter_context(preloader.running())
 
 
 onsuccess:

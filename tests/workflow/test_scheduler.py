@@ -1,0 +1,45 @@
+"""Snakemake's scheduler, as restmark's profile and repair leave it, on a Snakefile of many jobs."""
+
+import subprocess
+import sys
+
+from restmark.locations import WORKFLOW_ROOT
+
+SNAKEFILE = """
+include: {repair!r}
+
+def count_timers(wildcards):
+    timers = [t for t in threading.enumerate() if isinstance(t, threading.Timer)]
+    with open("timers", "a") as file:
+        print(sum(not timer.finished.is_set() for timer in timers), file=file)
+
+rule all:
+    input: expand("done/{{n}}", n=range(40))
+
+rule work:
+    output: touch("done/{{n}}")
+    params: count_timers
+    shell: {command!r}
+"""
+
+
+def run(folder, cores, command):
+    repair = str(WORKFLOW_ROOT / "workflow/rules/scheduler.smk")
+    (folder / "Snakefile").write_text(SNAKEFILE.format(repair=repair, command=command))
+    options = ["--cores", str(cores), "--workflow-profile", WORKFLOW_ROOT / "profiles/default"]
+    command = [sys.executable, "-m", "snakemake", *options]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_finished_jobs_leave_no_timers_behind(tmp_path):
+    assert run(tmp_path, 1, "true").returncode == 0
+    assert max(map(int, (tmp_path / "timers").read_text().split())) == 1
+
+
+def test_long_jobs_fill_more_cores_than_the_scheduler_weighs_at_once(tmp_path):
+    wait_for_all = (
+        "touch started.{wildcards.n}; for _ in $(seq 120); do "
+        "set -- started.*; [ $# = 40 ] && exit 0; sleep 0.5; done; exit 1"
+    )
+    done = run(tmp_path, 40, wait_for_all)
+    assert done.returncode == 0, done.stderr[-2000:]
