@@ -50,7 +50,9 @@ def _clean(plan: Plan) -> Request:
 def band(plan: Plan, block: Block) -> Request:
     """One band, the same for every recording."""
     settings = plan.bands[block]
-    return job("band", *(FAMILIES[name].module for name in settings.features), band=settings)
+    families = [FAMILIES[name] for name in settings.features]
+    request = job("band", *(family.module for family in families), band=settings)
+    return request | {"features": [[family.target, family.prefix] for family in families]}
 
 
 def admit(plan: Plan) -> Request:
@@ -76,9 +78,13 @@ def folds(plan: Plan, study: str, contrast: str, protocol: str) -> Request:
 
 def fitting(name: str, trial: Trial, **settings: Any) -> Request:
     """A job that fits or runs the trial's model."""
-    spec = lookup(trial.recipe.model)
-    request = job(name, spec.module, trial=trial, **settings)
-    return request | {"model": to_plain([spec.target, dict(spec.fixed)])}
+    return _with_model(name, trial.recipe.model, trial=trial, **settings)
+
+
+def _with_model(name: str, model: str, **settings: Any) -> Request:
+    """Add the model's code, and its line of the registry, which no fingerprint covers."""
+    spec = lookup(model)
+    return job(name, spec.module, **settings) | {"model": to_plain([spec.target, dict(spec.fixed)])}
 
 
 def train(plan: Plan, name: TrialName, fold: int) -> Request:
@@ -103,18 +109,14 @@ def bundle(plan: Plan, name: TrialName) -> Request:
         bool(roster.synthetic),
     )
     with_map = "map" in plan.studies[name.study].analyses
-    request = job(
-        "bundle",
-        lookup(name.model).module,
-        pipeline=pipeline,
-        with_map=with_map,
-        seed=plan.config.seed,
+    request = _with_model(
+        "bundle", name.model, pipeline=pipeline, with_map=with_map, seed=plan.config.seed
     )
     return _resumable(request, f"{plan.results}/bundles/{name.study}.checkpoint")
 
 
 def _resumable(request: Request, path: str) -> Request:
-    request["settings"]["resume"] = {"path": path, "code": request["code"]}
+    request["settings"]["resume"] = {"path": path, "code": f"{request['code']} {request['model']}"}
     return request
 
 
