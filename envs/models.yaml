@@ -5,14 +5,10 @@ channels:
 dependencies:
   - python=3.11.14
   - llvmlite=0.50.0
-  - mne-base=1.13.2 # this, mne-icalabel, onnxruntime and threadpoolctl are for `bundle`
-  - mne-icalabel=0.10.0
   - numba=0.68.1
   - numpy=2.4.6
-  - onnxruntime=1.32.0
   - pyarrow=26.0.1
   - pytorch=2.13.0
   - scikit-learn=1.9.1
   - scipy=1.17.1
-  - threadpoolctl=3.8.0
   - umap-learn=0.6.0

@@ -16,8 +16,8 @@ from restmark.models import MODELS
 
 PROJECT = tomllib.loads((WORKFLOW_ROOT / "pyproject.toml").read_text())["project"]
 PIP_PINS = dict(line.split("==") for line in PROJECT["dependencies"])
-# Only Snakemake's own process, which plans the run, uses these.
-PLANNING = {"openpyxl", "pydantic", "pyyaml", "snakemake"}
+# Only Snakemake's own process, which plans the run, and `restmark predict` use these.
+OUTSIDE_JOBS = {"openpyxl", "pydantic", "pyyaml", "snakemake", "threadpoolctl"}
 FITTING = [*(spec.module for spec in MODELS.values()), "restmark.models.training.loop"]
 READERS = [
     f"restmark.recordings.formats.{path.stem}" for path in PACKAGE.glob("recordings/formats/*.py")
@@ -37,6 +37,7 @@ def imported_by(module, on_demand):
     if path is None:
         return []
     tree, names = ast.parse(path.read_text()), [module.rpartition(".")[0] or module]
+    tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING:")]
     for node in ast.walk(tree) if on_demand else tree.body:
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
@@ -73,9 +74,9 @@ def test_an_environment_pins_what_pip_pins(name):
     assert pins(name) == {package: PIP_PINS.get(package) for package in pins(name)}
 
 
-def test_every_dependency_is_in_an_environment_or_serves_planning():
+def test_every_dependency_is_in_an_environment_or_serves_no_job():
     in_environments = {package for name in ENVIRONMENTS for package in pins(name)}
-    assert set(PIP_PINS) == in_environments | PLANNING
+    assert set(PIP_PINS) == in_environments | OUTSIDE_JOBS
 
 
 def test_the_environments_share_one_python_and_each_is_used():
@@ -92,4 +93,5 @@ def test_a_job_imports_only_what_its_environment_lists(rule, environment):
 
 def test_the_light_environments_stay_light():
     assert not {"torch", "scikit-learn"} & set(pins("report"))
+    assert not {"mne", "onnxruntime"} & set(pins("models"))
     assert not {"scipy", "mne", "pandas"} & set(pins("features"))
