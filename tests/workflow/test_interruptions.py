@@ -2,14 +2,24 @@
 
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import time
 
 import pytest
+from workflow_runs import Project
 
 pytestmark = pytest.mark.xdist_group("default studies")
 TABLES = ("subjects", "features", "results", "predictions", "group_statistics", "audit")
+# The mounts are this script's alone, and end with it, so it copies out what the test looks at.
+ON_A_SMALL_DISK = """
+mount --bind -o ro "the data" "the data" && ! touch "the data/written" 2> /dev/null || exit
+mkdir disk && mount -t tmpfs -o size=1200k none disk && cp my.yaml disk && cd disk || exit
+"$@" > ../printed 2>&1 && exit 1
+cp -r . ../full
+mount -o remount,size=50m . && "$@" && cp -r . ../resumed
+"""
 
 
 def kill_when(project, pattern):
@@ -64,3 +74,32 @@ def test_a_write_that_fails_fails_the_job_and_excludes_nobody(project):
     assert not list(folder.glob("*.*"))
     project.run("clean_eeg")
     assert project.table("subjects") == before
+
+
+def test_a_full_disk_says_so_and_leaves_only_whole_outputs_and_the_data_may_be_read_only(
+    unstarted, tmp_path
+):
+    own_mounts = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*own_mounts, "true"]).returncode:
+        pytest.skip("this system does not let a test mount a file system of its own")
+    data = shutil.copytree(unstarted.folder / "the data", tmp_path / "the data")
+    (data / "two.tsv").write_text("id\tgroup\tfile\n007\tHC\tr0.vhdr\nNA\tHC\tr1.bdf\n")
+    project = Project(tmp_path).configure(participants=str(data / "two.tsv"))
+    command = project.command("clean_eeg", cores=1)
+    subprocess.run(
+        [*own_mounts, "sh", "-c", ON_A_SMALL_DISK, "sh", *command], cwd=tmp_path, check=True
+    )
+
+    assert (
+        "clean failed because the disk or your quota is full" in (tmp_path / "printed").read_text()
+    )
+    assert not (tmp_path / "full/results/tables/subjects.tsv").exists()
+
+    def outputs(name):
+        files = (tmp_path / name / "results/recordings").rglob("*.*")
+        return {(path.parent.name, path.name): path.stat().st_size for path in files}
+
+    # There was room for one recording's four outputs.
+    assert len(outputs("full")) == 4 and outputs("full").items() < outputs("resumed").items()
+    rows = Project(tmp_path / "resumed").table("subjects")
+    assert [row["status"] for row in rows] == ["included"] * 2

@@ -1,5 +1,6 @@
 """Hand a job to the preloading process if this run has one, or else run it here."""
 
+import contextlib
 import json
 import os
 import socket
@@ -28,7 +29,8 @@ def launch(request: dict[str, Any], threads: int) -> None:
         failure = execute(request)
     if failure:
         print(f"restmark: {failure}", file=terminal, flush=True)
-        Path(request["log"] + ERROR_SUFFIX).write_text(failure, encoding="utf-8")
+        with contextlib.suppress(OSError):
+            Path(request["log"] + ERROR_SUFFIX).write_text(failure, encoding="utf-8")
         sys.exit(1)
 
 

@@ -1,5 +1,6 @@
 """Run one job in this process: keep its log, and put its outputs in place only when whole."""
 
+import errno
 import importlib
 import inspect
 import logging
@@ -54,12 +55,27 @@ def execute(request: Request) -> str | None:
         return str(error)
     except Exception as error:
         log.error("%s", traceback.format_exc())
+        if _is_full(error, Path(request["log"])):
+            return (
+                f"{request['job']} failed because the disk or your quota is full. Free some "
+                f"space and run again; finished jobs are kept. See {request['log']}."
+            )
         return (
             f"{request['job']} failed with {type(error).__name__}: {error}. See {request['log']}."
         )
     finally:
         for partial in partials.values():
             shutil.rmtree(partial.parent, ignore_errors=True)
+
+
+def _is_full(error: Exception, log_path: Path) -> bool:
+    """NumPy and PyTorch report a short write without its cause, so the disk is asked too."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return True
+    try:
+        return shutil.disk_usage(log_path.parent).free == 0
+    except OSError:
+        return False
 
 
 def _call(
