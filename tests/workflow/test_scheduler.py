@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from restmark.locations import WORKFLOW_ROOT
 
 SNAKEFILE = """
@@ -19,21 +21,23 @@ rule all:
 rule work:
     output: touch("done/{{n}}")
     params: count_timers
+    resources: turn=1
     shell: {command!r}
 """
 
 
-def run(folder, cores, command):
+def run(folder, cores, command, *more):
     repair = str(WORKFLOW_ROOT / "workflow/rules/scheduler.smk")
     (folder / "Snakefile").write_text(SNAKEFILE.format(repair=repair, command=command))
     options = ["--cores", str(cores), "--workflow-profile", WORKFLOW_ROOT / "profiles/default"]
-    command = [sys.executable, "-m", "snakemake", *options]
+    command = [sys.executable, "-m", "snakemake", *options, *more]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-def test_finished_jobs_leave_no_timers_behind(tmp_path):
-    assert run(tmp_path, 1, "true").returncode == 0
-    assert max(map(int, (tmp_path / "timers").read_text().split())) == 1
+@pytest.mark.parametrize(("cores", "timers"), [(1, 0), (2, 1)], ids=["no room", "a core is free"])
+def test_finished_jobs_leave_no_timers_behind(tmp_path, cores, timers):
+    assert run(tmp_path, cores, "true", "--resources", "turn=1").returncode == 0
+    assert max(map(int, (tmp_path / "timers").read_text().split())) == timers
 
 
 def test_long_jobs_fill_more_cores_than_the_scheduler_weighs_at_once(tmp_path):

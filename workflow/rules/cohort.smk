@@ -91,7 +91,7 @@ rule gather:
         mem_mb=memory_of("gather"),
         runtime=runtime_of("gather"),
     params:
-        job=lambda wildcards: requests.job("gather", band=wildcards.band),
+        job=lambda wildcards: requests.gather(PLAN, block_of(wildcards)),
         call=call,
     shell:
         RUN_JOB

@@ -181,8 +181,7 @@ def demo_table(wildcards):
 
 
 def band_files(wildcards):
-    suffix = ".parquet" if PLAN.bands[block_of(wildcards)].features else ".npz"
-    return of_every_recording(f"{wildcards.study}/{wildcards.band}{suffix}")
+    return of_every_recording(f"{wildcards.study}/{wildcards.band}.npz")
 
 
 def feature_indexes(wildcards):

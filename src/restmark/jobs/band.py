@@ -31,11 +31,11 @@ def run(signal: Path, epochs: Path, features: Path, band: BandSettings) -> None:
         return
     cut = BandEpochs(clean, band)
     log.info("%d epochs kept, %d lost to artefacts", len(cut.starts), cut.n_rejected)
-    manifest = {"settings": band, "sites": clean.sites, "unit": "uV", "n_rejected": cut.n_rejected}
-    write_archive(
-        epochs, "epochs", manifest, {"epochs": cut.real, "start_s": cut.starts / band.sfreq}
-    )
     names, values = extract(cut)
+    manifest = {"settings": band, "sites": clean.sites, "unit": "uV", "n_rejected": cut.n_rejected}
+    # The cohort's steps take the features from here: Parquet costs 50 µs a column to read.
+    arrays = {"epochs": cut.real, "start_s": cut.starts / band.sfreq, "features": values}
+    write_archive(epochs, "epochs", manifest | {"feature_names": names}, arrays)
     write_columns(features, dict(zip(names, values.T, strict=True)))
 
 

@@ -2,22 +2,20 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.dataset import Columns, gather
-from restmark.parquet import read_columns
 from restmark.storage import read_archive
 
 
-def run(parts: list[Path], people: Path, values: Path, index: Path, band: str) -> None:
-    """`parts` are the recordings' Parquet files of features, or their NPZ files of epochs."""
+def run(
+    parts: list[Path], people: Path, values: Path, index: Path, band: str, has_features: bool
+) -> None:
+    """`parts` are the recordings' NPZ files, whose rows are their features or else their epochs."""
     paths = {path.parents[1].name: path for path in parts}
+    array = "features" if has_features else "epochs"
 
     def read(key: str) -> Columns:
-        if paths[key].suffix == ".npz":
-            return [], read_archive(paths[key], "epochs")[1]["epochs"]
-        columns = read_columns(paths[key])
-        return list(columns), np.array(list(columns.values())).T
+        manifest, arrays = read_archive(paths[key], "epochs", [array])
+        return manifest["feature_names"], arrays[array]
 
     gather(values, index, band, load_people(people), read)

@@ -70,6 +70,11 @@ def enrol(plan: Plan) -> Request:
     return job("enrol", roster=roster, admission=plan.admission)
 
 
+def gather(plan: Plan, block: Block) -> Request:
+    """One band's rows for the cohort."""
+    return job("gather", band=block.band, has_features=bool(plan.bands[block].features))
+
+
 def folds(plan: Plan, study: str, contrast: str, protocol: str) -> Request:
     """The folds that all of a study's models share."""
     trial = next(t for name, t in plan.trials.items() if name[:3] == (study, contrast, protocol))
