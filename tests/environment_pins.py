@@ -1,5 +1,6 @@
 """The conda environments' pins under pip's names, and which rule names which."""
 
+import os
 import re
 
 import yaml
@@ -19,6 +20,15 @@ TINY = {
         "multifeature": {"folds": 3},
     },
 }
+
+
+def own_variables():
+    """For a new venv, which must not see the checkout, and compiles its modules as it goes."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    }
 
 
 def pins(environment):

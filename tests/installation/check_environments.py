@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from environment_pins import ENVIRONMENTS, TINY, pins, rule_environments
+from environment_pins import ENVIRONMENTS, TINY, own_variables, pins, rule_environments
 from recording_writers import SFREQ, WRITERS, signal
 
 from restmark.locations import PACKAGE, WORKFLOW_ROOT
@@ -78,7 +78,7 @@ def test_every_rule_runs_in_its_environment(pythons, tmp_path):
     ]
     # Under any deployment method, jobs call the `python` on their path. This one needs no conda.
     options = ["--sdm", "env-modules", "-c2", "--keep-going", "--configfile", "config.json"]
-    variables = os.environ | {"PATH": f"{python.parent}:{os.environ['PATH']}", "PYTHONPATH": ""}
+    variables = own_variables() | {"PATH": f"{python.parent}:{os.environ['PATH']}"}
     subprocess.run([*command, *options], cwd=tmp_path, env=variables, check=True)
     assert {path.name for path in ran.iterdir()} == set(by_job)
     assert "excluded" not in (tmp_path / "results/tables/subjects.tsv").read_text()

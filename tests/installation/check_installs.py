@@ -1,12 +1,11 @@
 """`make test-envs`: install restmark as a user would, and run it far from the checkout."""
 
 import json
-import os
 import subprocess
 import sys
 
 import pytest
-from environment_pins import TINY
+from environment_pins import TINY, own_variables
 
 from restmark.locations import WORKFLOW_ROOT
 from restmark.tables import read_table
@@ -32,7 +31,7 @@ def git_url(folder):
 
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_installed_restmark_does_the_whole_job(source, venv, tmp_path):
-    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    variables = own_variables()
     folder = tmp_path / "my study"
     folder.mkdir()
 

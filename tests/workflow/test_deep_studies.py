@@ -84,7 +84,9 @@ def four_groups(tmp_path_factory):
             }
         },
     )
-    project.run("all", "bundles")
+    # One after the other, so that a new installation compiles UMAP once.
+    project.run("all")
+    project.run("bundles")
     return project
 
 

@@ -37,7 +37,9 @@ def draw_map(features: np.ndarray, seed: int) -> EpochMap:
         import umap
 
     neighbours = min(_NEIGHBOURS, len(features) - 1)
-    reducer = umap.UMAP(neighbours, init="pca", random_state=seed, n_jobs=1)
+    reducer = umap.UMAP(
+        neighbours, init="pca", random_state=seed, n_jobs=1, compatibility_layout=True
+    )
     return EpochMap(features, reducer.fit_transform(features))
 
 
