@@ -1,7 +1,7 @@
 """Whole runs on synthetic cohorts: `python -m benchmarks.cohorts paper|growth [--cores N]`.
 
 `paper` sets the multifeature headline, at its paper's size, against a plain script.
-`growth` runs the default studies on 80 and on 800 recordings of one minute.
+`growth` runs the default config on 80 and on 800 recordings of one minute.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -70,8 +71,8 @@ def _write(folder: Path, person: SyntheticPerson) -> str:
 def run_workflow(
     folder: Path, table: list[str], cores: int, target: str = "all", **config: Any
 ) -> Run:
-    """Run the workflow in a new folder."""
-    folder.mkdir()
+    """Run the workflow in a folder of its own."""
+    folder.mkdir(exist_ok=True)
     (folder / "people.tsv").write_text("\n".join(table))
     (folder / "my.yaml").write_text(yaml.safe_dump({"participants": "people.tsv", **config}))
     command = [sys.executable, "-m", "restmark", "run", target, "--cores", str(cores)]
@@ -80,11 +81,19 @@ def run_workflow(
     wall_s, cpu_s = time.monotonic() - started, _children_cpu_s() - before
     work_s: Counter[str] = Counter()
     peaks = []
-    for log in (folder / "results/logs").rglob("*.log"):
-        [(seconds, peak)] = _DONE.findall(log.read_text())
-        work_s[log.relative_to(folder).parts[2].removesuffix(".log")] += float(seconds)  # type: ignore[assignment]
-        peaks.append(int(peak))
+    for rule, _, seconds, peak_mib in job_costs(folder):
+        work_s[rule] += seconds  # type: ignore[assignment]
+        peaks.append(peak_mib)
     return Run(wall_s, cpu_s, work_s, len(peaks), max(peaks))
+
+
+def job_costs(folder: Path) -> Iterator[tuple[str, Path, float, int]]:
+    """Yield each job's rule, its log's place among the logs, its CPU seconds and its peak MiB."""
+    logs = folder / "results/logs"
+    for path in logs.rglob("*.log"):
+        [(seconds, peak)] = _DONE.findall(path.read_text())
+        log = path.relative_to(logs)
+        yield log.parts[0].removesuffix(".log"), log, float(seconds), int(peak)
 
 
 def _children_cpu_s() -> float:
@@ -140,15 +149,15 @@ def paper(folder: Path, cores: int) -> None:
 
 
 def growth(folder: Path, cores: int) -> None:
-    """The default studies, with people held out, on 80 and 800 recordings of one minute."""
+    """The default config on 80 and 800 recordings of one minute."""
     table = write_cohort(folder, 800, 60, cores)
-    runs = {
-        n: run_workflow(folder / f"run{n}", table[: n + 1], cores, protocols=["subject"])
-        for n in (80, 800)
-    }
-    for count, run in runs.items():
-        print(f"{count} recordings: {run}")
-    print(f"growth: {runs[800].wall_s / runs[80].wall_s:.1f} times")
+    # Numba compiles its kernels on an installation's first run, which would flatter the ratio.
+    run_workflow(folder / "warm", table[:3], cores, "features")
+    runs = []
+    for count in (80, 800):
+        runs.append(run_workflow(folder / f"run{count}", table[: count + 1], cores))
+        print(f"{count} recordings: {runs[-1]}", flush=True)
+    print(f"growth: {runs[1].wall_s / runs[0].wall_s:.1f} times")
 
 
 if __name__ == "__main__":
