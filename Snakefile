@@ -21,6 +21,7 @@ include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/report_inputs.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/hooks.smk"
+include: "workflow/rules/records.smk"
 include: "workflow/rules/scheduler.smk"
 
 

@@ -66,7 +66,9 @@ def measure(folder: Path, count: int, cores: int) -> bool:
     table = write_cohort(folder, ORIGINALS, DURATION_S, cores)
     run_workflow(folder / "small", table, cores, "features")
     rows, plan = multiply(folder / "small", folder / "large", table, count)
-    print(f"{count} recordings: {run_workflow(folder / 'large', rows, cores, **CONFIG)}")
+    # The linked outputs have no records, and would otherwise be made again.
+    run = run_workflow(folder / "large", rows, cores, "--ignore-incomplete", **CONFIG)
+    print(f"{count} recordings: {run}")
     print(f"report.html: {(folder / 'large/results/report.html').stat().st_size / 1e6:.0f} MB")
     largest: dict[str, tuple[float, ...]] = {}
     suffices = True

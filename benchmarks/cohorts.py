@@ -68,14 +68,12 @@ def _write(folder: Path, person: SyntheticPerson) -> str:
     return f"{person.participant_id}\t{person.group}\t{path}"
 
 
-def run_workflow(
-    folder: Path, table: list[str], cores: int, target: str = "all", **config: Any
-) -> Run:
+def run_workflow(folder: Path, table: list[str], cores: int, *arguments: str, **config: Any) -> Run:
     """Run the workflow in a folder of its own."""
     folder.mkdir(exist_ok=True)
     (folder / "people.tsv").write_text("\n".join(table))
     (folder / "my.yaml").write_text(yaml.safe_dump({"participants": "people.tsv", **config}))
-    command = [sys.executable, "-m", "restmark", "run", target, "--cores", str(cores)]
+    command = [sys.executable, "-m", "restmark", "run", *arguments, "--cores", str(cores)]
     started, before = time.monotonic(), _children_cpu_s()
     subprocess.run([*command, "--configfile", "my.yaml", "--quiet", "all"], cwd=folder, check=True)
     wall_s, cpu_s = time.monotonic() - started, _children_cpu_s() - before

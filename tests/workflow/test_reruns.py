@@ -93,7 +93,13 @@ def test_a_new_band(project):
     assert not {"clean", "admit", "folds"} & set(pending)
 
 
-def test_a_models_setting(project):
+def test_an_output_without_a_record_is_made_again(project):
+    shutil.rmtree(project.folder / "results/.records")
+    assert per_recording(project) == {"clean": N_CLEANED, "band": N_BANDS * N_CLEANED}
+
+
+def test_a_models_setting_even_without_snakemakes_own_folder(project):
+    shutil.rmtree(project.folder / ".snakemake")
     override(project, models={"svm": {"c": 2}})
     # Three folds under each of three protocols, and two sites.
     assert project.pending("evaluate") == {
