@@ -182,3 +182,11 @@ def test_too_few_people_after_cleaning_is_said_last(project):
     status, printed = project.attempt("evaluate")
     assert status == 1
     assert "restmark: too few people for the 3 folds" in printed.split("Exiting because")[-1]
+
+
+def test_a_forgotten_config_does_not_replace_the_results_with_the_demos(project):
+    before = project.table("subjects")
+    status, printed = project.configure(participants=None, overrides={}).attempt()
+    assert status == 1 and "demo would replace them" in printed and "Traceback" not in printed
+    assert project.table("subjects") == before and not (project.folder / "results/demo").exists()
+    assert not list((project.folder / ".snakemake/locks").iterdir())

@@ -23,6 +23,9 @@ if workflow.remote_exec:
 
 
 onstart:
+    # An exception, unlike an exit, lets Snakemake remove its lock.
+    if clash := PLAN.clash_with_results():
+        raise WorkflowError(f"restmark: {clash}")
     console.forget_errors(Path(LOGS))
     print(console.opening(PLAN), file=sys.stderr)
     if not workflow.local_exec:

@@ -132,6 +132,17 @@ class Plan:
             if block.study == name
         ]
 
+    def clash_with_results(self) -> str | None:
+        """Say so if this is the demo, and it would replace a real cohort's results."""
+        folders = Path(self.results).glob("recordings/*/") if self.roster.synthetic else ()
+        if all(re.fullmatch(r"synthetic-\d+", folder.name) for folder in folders):
+            return None
+        return (
+            f"{self.results} holds a cohort's results, and with no `participants` the synthetic "
+            "demo would replace them. Pass that cohort's config with --configfile, or send the "
+            "demo elsewhere with --config results=demo."
+        )
+
     def _site_notes(self) -> Iterator[str]:
         """Say who cannot be scored when sites are held out."""
         people = {r.participant_id: r for r in self.roster.listed if not r.problem}.values()
