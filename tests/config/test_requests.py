@@ -1,10 +1,14 @@
-"""Registries are in no fingerprint, so a request has to carry the lines that it uses."""
+"""A request changes with what Snakemake cannot see: registries, libraries and permissions."""
 
+import os
 from dataclasses import replace
+
+from recording_writers import brainvision
+from synthetic_cohorts import people, simulated
 
 from restmark.features.registry import FAMILIES
 from restmark.models import MODELS
-from restmark.plan import requests
+from restmark.plan import libraries, requests
 from restmark.plan.run import Block, Plan
 
 
@@ -32,3 +36,34 @@ def test_a_changed_feature_line_reruns_just_its_bands(monkeypatch):
     changed = replace(FAMILIES["log_spectrum"], target=FAMILIES["welch_power"].target)
     monkeypatch.setitem(FAMILIES, "log_spectrum", changed)
     assert [b for b, new in asked().items() if new != before[b]] == [Block("recommended", "all")]
+
+
+def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypatch):
+    def asked():
+        requests._fingerprint.cache_clear()
+        plan = Plan({}, "test")
+        return {
+            "clean": requests.clean(plan, "synthetic-001"),
+            "band": requests.band(plan, Block("multifeature", "beta")),
+        }
+
+    before, installed = asked(), libraries._installed
+    with monkeypatch.context() as patch:
+        patch.setattr(libraries, "_installed", lambda n: "99" if n == "numba" else installed(n))
+        after = asked()
+    assert [job for job in before if before[job] != after[job]] == ["band"]
+    assert asked() == before
+
+
+def test_a_mended_permission_of_a_sidecar_reruns_its_recording(tmp_path, monkeypatch):
+    brainvision(tmp_path / "a.vhdr", simulated(people(1)[0]).data)
+    (tmp_path / "people.csv").write_text("id,group,file\na,HC,a.vhdr")
+
+    def asked():
+        plan = Plan({"participants": str(tmp_path / "people.csv")}, "test")
+        return [requests.clean(plan, key) for key in plan.roster.candidates]
+
+    mended = asked()
+    # Root may read anything, so the refusal is staged.
+    monkeypatch.setattr(os, "access", lambda path, mode: not str(path).endswith(".eeg"))
+    assert mended and asked() != mended

@@ -2,23 +2,18 @@
 
 import platform
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import restmark
 from restmark.config.settings import Config
 from restmark.config.study import Study
+from restmark.plan import libraries
 from restmark.records import from_plain
 from restmark.storage import read_document
 
 if TYPE_CHECKING:
     from restmark.plan.run import Plan
-
-_PACKAGES = (
-    *("snakemake", "mne", "mne-icalabel", "numpy", "scipy", "numba"),
-    *("scikit-learn", "torch", "umap-learn"),
-)
 
 
 @dataclass(frozen=True)
@@ -38,11 +33,8 @@ class Provenance:
 
 def describe_run(plan: "Plan") -> Provenance:
     """Return the provenance of a planned run."""
-    installed = {
-        each.name.lower().replace("_", "-"): each.version for each in metadata.distributions()
-    }
     versions = {"restmark": restmark.__version__, "python": platform.python_version()}
-    versions |= {name: installed[name] for name in _PACKAGES if name in installed}
+    versions |= libraries.versions()
     montage, notes = plan.roster.preparation.montage, tuple(plan.notes)
     return Provenance(
         plan.config, tuple(plan.names), plan.studies, plan.groups, montage, notes, versions

@@ -11,14 +11,19 @@ from typing import Any
 from restmark.evaluation.settings import Pipeline, Trial
 from restmark.features.registry import FAMILIES
 from restmark.models import lookup
+from restmark.plan import libraries
 from restmark.plan.provenance import describe_run
 from restmark.plan.run import Block, Plan, TrialName
 from restmark.records import to_plain
-from restmark.sources import fingerprint
+from restmark.sources import fingerprint, imports
 
 Request = dict[str, Any]
 
-_fingerprint = cache(fingerprint)
+
+@cache
+def _fingerprint(*modules: str) -> str:
+    """Cover the libraries that the code imports too, or an upgrade would falsify the provenance."""
+    return " ".join([fingerprint(*modules), *libraries.versions(imports(*modules)).values()])
 
 
 def job(name: str, *loaded: str, **settings: Any) -> Request:
@@ -43,7 +48,7 @@ def clean(plan: Plan, key: str) -> Request:
 
 @cache
 def _clean(plan: Plan) -> Request:
-    return job("clean", "restmark.recordings.*", preparation=plan.roster.preparation)
+    return job("clean", "restmark.recordings.*", "picard", preparation=plan.roster.preparation)
 
 
 @cache

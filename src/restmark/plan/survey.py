@@ -40,7 +40,7 @@ def survey(paths: Iterable[Path], options: ReadOptions, cache: Path | None) -> d
             if known.get(name, [None])[0] != stamp:
                 known[name], is_stale = [stamp, vars(read_header(path, options))], True
         except UnusableRecording as problem:
-            # Not remembered: a permission can be mended without changing the stamp.
+            # Not remembered, as the cause may lie outside the file.
             surveyed[path] = Surveyed(None, str(problem))
             continue
         fields = {k: tuple(v) if isinstance(v, list) else v for k, v in known[name][1].items()}
@@ -59,4 +59,5 @@ def _stamp(path: Path) -> str:
         status = path.stat()
     except (OSError, ValueError):
         return "none"
-    return f"{status.st_size}@{status.st_mtime:.3f}"
+    # Mending a permission changes neither of these, and must take the recording up again.
+    return f"{status.st_size}@{status.st_mtime:.3f}" if os.access(path, os.R_OK) else "unreadable"
