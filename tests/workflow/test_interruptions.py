@@ -39,6 +39,11 @@ def kill_when(project, pattern):
     project.run("--unlock")
 
 
+def figures(project):
+    paths = (project.folder / "results/figures").rglob("*.svg")
+    return {(path.parent.name, path.name): path.read_bytes() for path in paths}
+
+
 def test_one_core_and_a_kill_in_every_stage_give_the_results_of_two_cores(
     unstarted, finished, tmp_path
 ):
@@ -50,11 +55,13 @@ def test_one_core_and_a_kill_in_every_stage_give_the_results_of_two_cores(
         "cohort/multifeature/*.npz",
         "folds/*/*/*/*/all/*0.npz",
         "tables/*results.tsv",
+        "*figures/**/*.svg",
     ):
         kill_when(project, pattern)
     project.run(cores=1)
     for name in TABLES:
         assert project.table(name) == finished.table(name), name
+    assert figures(project) == figures(finished)
     assert not list((project.folder / "results").rglob(".partial-*"))
 
 

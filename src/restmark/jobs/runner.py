@@ -1,6 +1,7 @@
 """Run one job in this process: keep its log, and put its outputs in place only when whole."""
 
 import errno
+import glob
 import importlib
 import inspect
 import logging
@@ -42,6 +43,8 @@ def execute(request: Request) -> str | None:
         module = importlib.import_module(f"restmark.jobs.{request['job']}")
         paths = {**request["inputs"], **{name: [path] for name, path in partials.items()}}
         _call(module.run, request["settings"], paths)
+        for partial in partials.values():
+            _flush(partial.parent)
         for partial in partials.values():
             # A large FIF file comes in several parts.
             for path in list(partial.parent.iterdir()):
@@ -94,11 +97,22 @@ def _call(
 
 
 def _partial(output: Path) -> Path:
-    """Return where an output is written first: under its own name, which some writers check."""
-    folder = output.parent / f".partial-{output.name}"
-    shutil.rmtree(folder, ignore_errors=True)
+    """Return where an output is written first: under its own name, which some writers check.
+
+    The folder is this attempt's alone, as a cluster may still be running that of a killed run.
+    """
+    for stale in output.parent.glob(f".partial-????????-{glob.escape(output.name)}"):
+        shutil.rmtree(stale, ignore_errors=True)
+    folder = output.parent / f".partial-{os.urandom(4).hex()}-{output.name}"
     folder.mkdir(parents=True)
     return folder / output.name
+
+
+def _flush(folder: Path) -> None:
+    """Wait for the disk, or a power cut could leave a finished job with empty files."""
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
 
 
 def _open_log(path: Path) -> None:
