@@ -7,6 +7,7 @@ import zipfile
 import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
+from snakemake.cli import get_argument_parser
 
 import restmark
 from restmark.cli.run import snakemake_arguments
@@ -55,6 +56,20 @@ def test_run_leaves_a_profile_of_the_users_own(tmp_path, monkeypatch):
     assert snakemake_arguments(["--profile", "slurm"])[-1] == "slurm"
 
 
-@pytest.mark.parametrize("option", [["--configfile", "my.yaml"], ["--config", "seed=1"]])
-def test_run_keeps_a_target_from_being_read_as_a_value(option):
-    assert snakemake_arguments([*option, "features"])[-3:] == ["features", *option]
+@pytest.mark.parametrize(
+    ("given", "targets"),
+    [
+        ("--configfile my.yaml features", ["features"]),
+        ("--configfile my.yaml all bundles --cores all", ["all", "bundles"]),
+        ("--configfile=my.yaml features -n", ["features"]),
+        ("--configfile my.yaml -- features", ["features"]),
+        ("--config seed=1 features", ["features"]),
+        ("--default-resources slurm_account=a features --jobs 5", ["features"]),
+        ("--cores 2 evaluate --configfile my.yaml", ["evaluate"]),
+        ("--configfile all", []),
+        ("--quiet rules all --forcerun clean features", []),
+    ],
+)
+def test_run_tells_targets_from_the_values_of_options(given, targets):
+    parsed = get_argument_parser().parse_args(snakemake_arguments(given.split()))
+    assert list(parsed.targets) == targets

@@ -12,19 +12,18 @@ from restmark.config.validation import read_config
 from restmark.locations import WORKFLOW_ROOT
 
 _TARGETS = ("all", "clean_eeg", "features", "evaluate", "bundles")
+# Options with any number of values, none of which is ever a target's name.
+_TAKES_A_LIST = ("--config", "--default-resources", "--resources", "--set-", "--group")
 _SETS_CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
 
 
 def snakemake_arguments(arguments: Sequence[str]) -> list[str]:
     """Return Snakemake's arguments for those of `restmark run`."""
     arguments = [part for each in arguments for part in _split_profile(each)]
-    rest = [name for name in arguments if name != "--"]
-    # Targets go first, since Snakemake would take one that follows --configfile for a file.
-    targets: list[str] = []
-    while rest and rest[-1] in _TARGETS and _last_option(rest[:-1]).startswith("--config"):
-        targets.insert(0, rest.pop())
-    if not targets:
-        rest = list(arguments)
+    # Targets go first, since Snakemake would take one that follows a list for a part of it.
+    moved = {at for at in range(len(arguments)) if _is_swallowed_target(arguments, at)}
+    targets = [each for at, each in enumerate(arguments) if at in moved]
+    rest = [each for at, each in enumerate(arguments) if at not in moved]
     for at, (option, value) in enumerate(itertools.pairwise(rest), 1):
         shipped = WORKFLOW_ROOT / "profiles" / value.removeprefix("profiles/")
         if option == "--profile" and not Path(value).exists() and shipped.is_dir():
@@ -59,5 +58,8 @@ def _split_profile(argument: str) -> list[str]:
     return argument.split("=", 1) if argument.startswith("--profile=") else [argument]
 
 
-def _last_option(arguments: Sequence[str]) -> str:
-    return next((each for each in reversed(arguments) if each.startswith("-")), "")
+def _is_swallowed_target(arguments: Sequence[str], at: int) -> bool:
+    options = [each for each in arguments[:at] if each.startswith("-")]
+    follows_list = bool(options) and options[-1].startswith(_TAKES_A_LIST)
+    is_first_value = follows_list and arguments[at - 1] == options[-1] and "=" not in options[-1]
+    return arguments[at] in _TARGETS and follows_list and not is_first_value
