@@ -1,4 +1,4 @@
-# Any other scheduler: `pip install '.[cluster]'`, copy this folder, and put your site's
+# Any other scheduler: install the extra `cluster`, copy this folder, and put your site's
 # commands below. These are for PBS Pro. See docs/cluster.md.
 executor: cluster-generic
 cluster-generic-submit-cmd: >-

@@ -1,4 +1,4 @@
-# Slurm: `pip install '.[slurm]'`, then `restmark run --profile slurm`. See docs/cluster.md.
+# Slurm: install the extra `slurm`, then `restmark run --profile slurm`. See docs/cluster.md.
 executor: slurm
 jobs: 100 # submissions queued or running at once
 cores: 4 # the most that one submission asks for
