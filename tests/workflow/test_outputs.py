@@ -189,4 +189,4 @@ def test_a_forgotten_config_does_not_replace_the_results_with_the_demos(project)
     status, printed = project.configure(participants=None, overrides={}).attempt()
     assert status == 1 and "demo would replace them" in printed and "Traceback" not in printed
     assert project.table("subjects") == before and not (project.folder / "results/demo").exists()
-    assert not list((project.folder / ".snakemake/locks").iterdir())
+    assert not list(project.folder.glob(".snakemake/locks/*"))
