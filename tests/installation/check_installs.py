@@ -45,3 +45,5 @@ def test_an_installed_restmark_does_the_whole_job(source, venv, tmp_path):
     rows = read_table(folder / "results/tables/results.tsv")
     assert {row["study"] for row in rows} == {"recommended", "multifeature"}
     assert (folder / "results/report.html").stat().st_size
+    # This needs a package that the tests' own tools bring along, and so would hide.
+    run("restmark", "run", "--configfile", tmp_path / "tiny.json", "--report", "snakemake.html")

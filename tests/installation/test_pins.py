@@ -16,8 +16,8 @@ from restmark.models import MODELS
 
 PROJECT = tomllib.loads((WORKFLOW_ROOT / "pyproject.toml").read_text())["project"]
 PIP_PINS = dict(line.split("==") for line in PROJECT["dependencies"])
-# Only Snakemake's own process, which plans the run, and `restmark predict` use these.
-OUTSIDE_JOBS = {"openpyxl", "pydantic", "pyyaml", "snakemake", "threadpoolctl"}
+# Only `restmark predict` and Snakemake's own process, to plan the run or to `--report`, use these.
+OUTSIDE_JOBS = {"openpyxl", "pydantic", "pygments", "pyyaml", "snakemake", "threadpoolctl"}
 FITTING = [*(spec.module for spec in MODELS.values()), "restmark.models.training.loop"]
 READERS = [
     f"restmark.recordings.formats.{path.stem}" for path in PACKAGE.glob("recordings/formats/*.py")

@@ -138,7 +138,7 @@ class Plan:
         if all(re.fullmatch(r"synthetic-\d+", folder.name) for folder in folders):
             return None
         return (
-            f"{self.results} holds a cohort's results, and with no `participants` the synthetic "
+            f"{self.results}/ holds a cohort's results, and with no `participants` the synthetic "
             "demo would replace them. Pass that cohort's config with --configfile, or send the "
             "demo elsewhere with --config results=demo."
         )
