@@ -22,7 +22,7 @@ def demo(people_per_group=10, duration_s=60, **config):
 @pytest.mark.parametrize(
     ("n_sites", "sfreq", "duration_s", "cleaning", "band"),
     # Peak MiB and CPU seconds, from `python -m benchmarks.long_recording --target features`.
-    [(128, 1000, 3600, (4714, 59), (3498, 34)), (19, 250, 600, (575, 3.5), (290, 0.6))],
+    [(128, 1000, 3600, (5164, 60), (2398, 24)), (19, 250, 600, (574, 2.3), (277, 0.4))],
 )
 def test_a_recording_asks_for_enough_and_not_much_more(n_sites, sfreq, duration_s, cleaning, band):
     plan, sites = demo(), ALL_SITES[:n_sites]

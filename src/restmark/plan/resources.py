@@ -75,7 +75,7 @@ def of_recording(plan: Plan, job: str, key: str, band: BandSettings | None = Non
         return Use(450 + 4 * read + 24 * cleaned, 5 + 0.1 * read + ica_s)
     cut = n_sites * _n_epochs(header.duration_s, band) * band.n_times / 1e6
     features = _n_epochs(header.duration_s, band) * _n_features(band, n_sites) / 1e6
-    megabytes = 250 + 4 * n_sites * working_millions + 32 * cut + 8 * features
+    megabytes = 250 + 4 * n_sites * working_millions + 26 * cut + 8 * features
     return Use(megabytes, 2 + 0.35 * cut)
 
 
