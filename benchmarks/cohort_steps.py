@@ -14,7 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cohorts import job_costs, run_workflow, write_cohort
+from benchmarks.cohorts import run_workflow, write_cohort
+from benchmarks.logs import job_costs
 from restmark.cleaning.signature import SIGNATURE_HZ
 from restmark.plan import resources
 from restmark.plan.run import Plan

@@ -5,14 +5,12 @@
 """
 
 import argparse
-import re
 import resource
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +22,7 @@ import yaml
 from threadpoolctl import threadpool_limits
 
 from benchmarks import plain_script
+from benchmarks.logs import job_costs
 from benchmarks.timing import timed
 from restmark.cohort.synthetic.people import DemoSettings, SyntheticPerson, synthetic_people
 from restmark.cohort.synthetic.signals import SITES, simulate, write_edf
@@ -31,7 +30,6 @@ from restmark.evaluation.dataset import load_blocks
 
 PAPER_SITES, PAPER_SFREQ = SITES[:16], 250
 SAMPLE_EPOCHS, SAMPLE_ROWS = 10, 4000
-_DONE = re.compile(r"\(([\d.]+) s of CPU\), peak memory (\d+) MiB")
 
 
 @dataclass(frozen=True)
@@ -83,15 +81,6 @@ def run_workflow(folder: Path, table: list[str], cores: int, *arguments: str, **
         work_s[rule] += seconds  # type: ignore[assignment]
         peaks.append(peak_mib)
     return Run(wall_s, cpu_s, work_s, len(peaks), max(peaks))
-
-
-def job_costs(folder: Path) -> Iterator[tuple[str, Path, float, int]]:
-    """Yield each job's rule, its log's place among the logs, its CPU seconds and its peak MiB."""
-    logs = folder / "results/logs"
-    for path in logs.rglob("*.log"):
-        [(seconds, peak)] = _DONE.findall(path.read_text())
-        log = path.relative_to(logs)
-        yield log.parts[0].removesuffix(".log"), log, float(seconds), int(peak)
 
 
 def _children_cpu_s() -> float:

@@ -5,7 +5,6 @@ The recording is synthetic, and goes through the real workflow without the prelo
 
 import argparse
 import json
-import re
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ import edfio
 import numpy as np
 from scipy.signal import lfilter
 
+from benchmarks.logs import job_costs
 from restmark.recordings.positions import site_positions
 from restmark.recordings.sites import ALL_SITES
 
@@ -68,12 +68,11 @@ def main() -> None:
             sys.exit(f"the recording was excluded: {quality['problem']}")
 
         print(f"{given.minutes:g} minutes of {given.channels} channels at {given.sfreq} Hz")
-        logs, peaks = folder / "results" / "logs", {}
-        for log in sorted(logs.rglob("*.log")):
-            [(cpu_s, peak)] = re.findall(r"([\d.]+) s of CPU\), peak memory (\d+)", log.read_text())
-            job = log.stem if log.parent == logs else log.parent.relative_to(logs).as_posix()
-            peaks[job] = int(peak)
-            print(f"{job:32}{float(cpu_s):8.1f} s of CPU{peak:>7} MiB")
+        peaks = {}
+        for rule, log, cpu_s, peak_mib in sorted(job_costs(folder)):
+            job = "/".join(log.parts[:-1]) or rule
+            peaks[job] = peak_mib
+            print(f"{job:32}{cpu_s:8.1f} s of CPU{peak_mib:>7} MiB")
     if peaks["clean"] > LIMIT_MIB:
         sys.exit(f"cleaning took more than {LIMIT_MIB} MiB")
 
