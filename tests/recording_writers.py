@@ -31,6 +31,12 @@ def patch(path, offset, content):
         file.write(content)
 
 
+def edit(path, old, new):
+    content = path.read_bytes()
+    assert old in content
+    path.write_bytes(content.replace(old, new))
+
+
 def cut(path, n_bytes):
     path.write_bytes(path.read_bytes()[:-n_bytes])
 
