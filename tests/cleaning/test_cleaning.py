@@ -1,3 +1,4 @@
+import runpy
 import warnings
 
 import mne
@@ -7,13 +8,14 @@ from mne_icalabel.iclabel import iclabel_label_components
 from scipy import signal
 from synthetic_cohorts import cleaned, features, people, simulated
 
+from restmark.cleaning import icalabel_internals
 from restmark.cleaning.channels import as_raw
 from restmark.cleaning.export import write_fif
 from restmark.cleaning.iclabel import label_components
 from restmark.cleaning.pipeline import clean_file
 from restmark.cleaning.settings import CleaningSettings, Preparation
 from restmark.cohort.synthetic.signals import SITES
-from restmark.errors import UnusableRecording
+from restmark.errors import RestmarkError, UnusableRecording
 from restmark.recordings import ReadOptions, read_header
 
 FP1, C3, O1 = map(SITES.index, ("Fp1", "C3", "O1"))
@@ -154,3 +156,21 @@ def test_published_eea_files_give_the_features_of_their_edf_copies(real_data):
         # The copies are rounded to 0.07 µV, which turns the sign of a few samples' phase lag.
         tolerance = np.array([2e-3 if name.startswith("pli") else 2e-4 for name in names])
         assert (np.abs(ours.mean(axis=0) - theirs.mean(axis=0)) < tolerance).all()
+
+
+@pytest.mark.parametrize("sfreq", [64, 95, 99, 101])
+def test_a_slow_recording_loses_its_blinks_and_keeps_its_rhythms(sfreq):
+    person = simulated(PEOPLE[0])
+    data, brain = (
+        signal.resample_poly(each, sfreq, 200, axis=1) for each in (person.data, person.brain)
+    )
+    found = cleaned(data, sfreq=sfreq)
+    assert "eye" in {component.label for component in found.quality.removed}
+    assert np.corrcoef(found.signal.data[O1], brain[O1])[0, 1] > 0.9
+
+
+@pytest.mark.parametrize("replacement", [None, lambda ica, inst, icaact: None])
+def test_a_change_in_mne_icalabel_is_named(replacement, monkeypatch):
+    monkeypatch.setattr("mne_icalabel.iclabel.features._eeg_rpsd", replacement)
+    with pytest.raises(RestmarkError, match=r"has no features._eeg_rpsd\(inst, ica, icaact\)"):
+        runpy.run_path(icalabel_internals.__file__)

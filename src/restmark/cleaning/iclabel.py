@@ -6,32 +6,36 @@ maps and the network keeps to one thread. A test holds the result to mne-icalabe
 """
 
 from functools import cache
-from importlib.resources import files
 
 import mne
 import numpy as np
 import onnxruntime
-from mne_icalabel.iclabel import features
-from mne_icalabel.iclabel.network.onnx import _format_input_for_onnx
-from mne_icalabel.iclabel.network.utils import _format_input
+
+from restmark.cleaning import icalabel_internals as icalabel
 
 LABELS = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 _PIXELS = 32
 _HEAD_RADIUS = 0.5
 _SCALE = np.float32(0.99)
+_LAGS_PER_SECOND = 100
 
 
 def label_components(raw: mne.io.BaseRaw, ica: mne.preprocessing.ICA) -> np.ndarray:
     """Return each component's probability of each of `LABELS`, (components, 7)."""
-    patterns, _ = features._retrieve_eeglab_icawinv(ica)
-    sources = features._compute_ica_activations(raw, ica)
+    patterns, _ = icalabel.patterns(ica)
+    sources = icalabel.sources(raw, ica)
+    spectra = icalabel.spectra(raw, ica, sources)
+    if raw.info["sfreq"] < _LAGS_PER_SECOND:
+        # From a slower signal, mne-icalabel makes one lag fewer than its network takes.
+        raw = raw.copy().resample(_LAGS_PER_SECOND, verbose="error")
+        sources = icalabel.sources(raw, ica)
     positions = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
-    inputs = _format_input(
+    inputs = icalabel.mirrored(
         _SCALE * _scalp_maps(positions, patterns),
-        _SCALE * features._eeg_rpsd(raw, ica, sources),
-        _SCALE * features._eeg_autocorr_welch(raw, ica, sources),
+        _SCALE * spectra,
+        _SCALE * icalabel.autocorrelations(raw, ica, sources),
     )
-    named = zip(("topo", "psds", "autocorr"), _format_input_for_onnx(*inputs), strict=True)
+    named = zip(("topo", "psds", "autocorr"), icalabel.for_onnx(*inputs), strict=True)
     return network().run(None, dict(named))[0]
 
 
@@ -41,8 +45,7 @@ def network() -> onnxruntime.InferenceSession:
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
-    weights = files("mne_icalabel.iclabel.network") / "assets" / "ICLabelNet.onnx"
-    return onnxruntime.InferenceSession(str(weights), options, ["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(str(icalabel.WEIGHTS), options, ["CPUExecutionProvider"])
 
 
 def _scalp_maps(positions: np.ndarray, patterns: np.ndarray) -> np.ndarray:
