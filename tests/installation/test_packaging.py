@@ -1,5 +1,6 @@
 """What is shipped: the wheel's files, and a workflow that the catalog would accept."""
 
+import re
 import subprocess
 import sys
 import zipfile
@@ -33,6 +34,18 @@ def test_snakemake_finds_no_lint(tmp_path):
     command = [sys.executable, "-m", "snakemake", "-s", WORKFLOW_ROOT / "workflow" / "Snakefile"]
     done = subprocess.run([*command, "--lint"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_catalogs_entry_point_plans_the_whole_run(tmp_path):
+    def jobs(snakefile):
+        command = [sys.executable, "-m", "snakemake", "-n", "-s", WORKFLOW_ROOT / snakefile]
+        printed = subprocess.check_output(
+            command, cwd=tmp_path, text=True, stderr=subprocess.STDOUT
+        )
+        return dict(re.findall(r"^(clean|report|total) +(\d+)$", printed, re.MULTILINE))
+
+    planned = jobs("workflow/Snakefile")
+    assert planned == jobs("Snakefile") and planned["report"] == "1"
 
 
 def test_the_citation_has_this_version():
