@@ -1,0 +1,92 @@
+"""A synthetic study as the release stored it: it opens, predicts alike, and runs on."""
+
+import dataclasses
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from workflow_runs import Project
+
+import restmark
+from restmark.cli import main
+
+pytestmark = pytest.mark.xdist_group("release")
+ARCHIVE = Path(__file__).parent / "format_1" / "synthetic_study.tar.xz"
+STUDIES = ["recommended", "multifeature", "forest", "bagging", "mstcnn", "mcrnn", "cnn_gru_attn"]
+
+
+def unpack(folder):
+    with tarfile.open(ARCHIVE) as archive:
+        archive.extractall(folder, filter="data")
+    project = Project(folder)
+    project.results = folder / "results"
+    project.expected = json.loads((folder / "expected.json").read_text())
+    return project
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    return unpack(tmp_path_factory.mktemp("stored"))
+
+
+@pytest.fixture(scope="module")
+def rerun(tmp_path_factory):
+    project = unpack(tmp_path_factory.mktemp("rerun"))
+    # Not mcrnn's, whose map would compile UMAP a second time.
+    project.run("all", *(f"results/bundles/{name}.npz" for name in STUDIES if name != "mcrnn"))
+    return project
+
+
+def test_its_config_and_own_studies_are_accepted(stored, monkeypatch, capsys):
+    monkeypatch.chdir(stored.folder)
+    assert main(["check", "my.yaml"]) == 0
+    assert f"Ready: {', '.join(STUDIES)};" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_its_bundles_predict_alike(stored, study, monkeypatch):
+    monkeypatch.chdir(stored.folder)
+    expected = stored.expected["predictions"][study]
+    found = restmark.predict(f"results/bundles/{study}.npz", [e["recording"] for e in expected])
+    for then, now in zip(expected, map(dataclasses.asdict, found), strict=True):
+        assert len(now["probabilities"]) == 2
+        for key in ("probabilities", "place"):
+            assert now[key] == pytest.approx(then[key], abs=1e-3)
+        for key in ("predicted", "quality", "unlike_training", "n_rows"):
+            assert now[key] == then[key]
+
+
+def contents(path):
+    """Name the columns of a table, or the keys and arrays of another file."""
+    if path.suffix == ".tsv":
+        return path.read_text("utf-8").partition("\n")[0].split("\t")
+    if path.suffix == ".parquet":
+        return pq.read_schema(path).names
+    if path.suffix == ".json":
+        return list(json.loads(path.read_bytes()))
+    with np.load(path) as archive:
+        return [*archive, *json.loads(archive["manifest"].tobytes())]
+
+
+def test_a_rerun_loses_no_file_and_no_column(stored, rerun):
+    assert [name for name in stored.expected["files"] if not (rerun.folder / name).exists()] == []
+    for name in stored.expected["files"]:
+        if name.endswith((".tsv", ".parquet", ".json", ".npz")):
+            then, now = contents(stored.folder / name), contents(rerun.folder / name)
+            assert set(then) <= set(now), name
+            assert not name.endswith(".tsv") or now[: len(then)] == then, name
+
+
+def test_a_rerun_keeps_every_row_and_its_numbers(stored, rerun):
+    for path in stored.results.glob("tables/*.tsv"):
+        then, now = (
+            pd.read_csv(p.results / "tables" / path.name, sep="\t") for p in (stored, rerun)
+        )
+        assert len(now) == len(then), path.name
+        # A network's training magnifies the differences between processors.
+        if path.stem in ("subjects", "features", "group_statistics", "demographics"):
+            pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-2, atol=1e-2)
