@@ -17,9 +17,9 @@ import numpy as np
 from benchmarks.cohorts import run_workflow, write_cohort
 from benchmarks.logs import job_costs
 from restmark.cleaning.signature import SIGNATURE_HZ
+from restmark.io.storage import write_archive
 from restmark.plan import resources
 from restmark.plan.run import Plan
-from restmark.storage import write_archive
 
 ORIGINALS, DURATION_S = 40, 60
 # Other protocols and repeats only add folds of the same size.

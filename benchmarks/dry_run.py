@@ -15,8 +15,8 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from restmark.locations import WORKFLOW_ROOT
 from restmark.recordings.sites import TEN_TWENTY
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 MOST_RATIO = 2
 BARE = """

@@ -5,7 +5,7 @@ import re
 
 import yaml
 
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 PIP_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
 ENVIRONMENTS = {

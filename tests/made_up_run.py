@@ -13,6 +13,8 @@ from restmark.evaluation.permutation import PermutationTest
 from restmark.evaluation.scoring import save_outcomes, score_variant
 from restmark.evaluation.settings import contrasts_of
 from restmark.features.registry import FAMILIES
+from restmark.io.storage import write_document
+from restmark.io.tables import columns_of, write_table
 from restmark.jobs import audit, results
 from restmark.plan.provenance import describe_run
 from restmark.plan.run import Plan
@@ -20,8 +22,6 @@ from restmark.recordings.sites import TEN_TWENTY
 from restmark.report.results import Results
 from restmark.statistics.demographics import describe
 from restmark.statistics.groups import group_differences
-from restmark.storage import write_document
-from restmark.tables import columns_of, write_table
 
 HOSTILE_GROUPS = ("<script>alert(1)</script>", '_Боль "$x_1$"', "=1+1 抑郁")
 HOSTILE_IDS = (

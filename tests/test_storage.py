@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from restmark.errors import RestmarkError
-from restmark.parquet import read_columns, write_columns
-from restmark.storage import read_document, write_document
-from restmark.tables import read_table, write_table
+from restmark.io.parquet import read_columns, write_columns
+from restmark.io.storage import read_document, write_document
+from restmark.io.tables import read_table, write_table
 
 
 @given(st.lists(st.text("=+-@'\" ,a7é中", min_size=1), min_size=1, max_size=5))

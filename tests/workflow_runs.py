@@ -9,8 +9,8 @@ from pathlib import Path
 
 import yaml
 
-from restmark.locations import WORKFLOW_ROOT
-from restmark.tables import read_table
+from restmark.io.tables import read_table
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 
 @dataclass

@@ -1,9 +1,14 @@
 """How well resting-state EEG tells patients from controls, and what differs."""
 
 import importlib
+import sys
 from typing import Any
 
+from restmark import released
+
 __version__ = "0.1.0"
+
+sys.meta_path.insert(0, released.Finder())
 
 _SUBPACKAGES = frozenset({"cleaning", "cohort", "features", "models", "prediction", "recordings"})
 

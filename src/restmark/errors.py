@@ -25,3 +25,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
+
+
+def require(condition: bool, message: str) -> None:
+    """Refuse a setting's value; the config's validation adds the file and the block."""
+    if not condition:
+        raise ValueError(message)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from restmark.cohort.records import recording_key
+from restmark.cohort.entries import recording_key
 from restmark.errors import CohortError
 
 

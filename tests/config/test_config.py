@@ -11,10 +11,10 @@ from restmark.config.studies import BUILT_IN
 from restmark.config.study import Study
 from restmark.config.validation import read_config, validate
 from restmark.errors import ConfigError, RestmarkError
-from restmark.locations import PACKAGE, WORKFLOW_ROOT
+from restmark.io.plain import from_plain, to_plain
 from restmark.models import MODELS
 from restmark.plan.run import Plan
-from restmark.records import from_plain, to_plain
+from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 
 
 def keys_of(kind):

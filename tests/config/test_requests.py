@@ -8,8 +8,9 @@ from synthetic_cohorts import people, simulated
 
 from restmark.features.registry import FAMILIES
 from restmark.models import MODELS
-from restmark.plan import libraries, requests
+from restmark.plan import requests
 from restmark.plan.run import Block, Plan
+from restmark.runtime import libraries
 
 
 def test_a_changed_model_line_reruns_its_folds_and_bundle_and_voids_their_checkpoints(monkeypatch):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from environment_pins import TINY
 
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 RUN = [sys.executable, "-m", "restmark", "run"]
 WITH_SLURM = WORKFLOW_ROOT / "scripts" / "with_slurm.sh"

@@ -9,8 +9,8 @@ import pytest
 from environment_pins import ENVIRONMENTS, TINY, own_variables, pins, rule_environments
 from recording_writers import SFREQ, WRITERS, signal
 
-from restmark.locations import PACKAGE, WORKFLOW_ROOT
 from restmark.recordings.sites import TEN_TWENTY
+from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 
 # Stands in for conda's activation: the job's `python` is that of its rule's environment.
 DISPATCH = """

@@ -7,8 +7,8 @@ import sys
 import pytest
 from environment_pins import TINY, own_variables
 
-from restmark.locations import WORKFLOW_ROOT
-from restmark.tables import read_table
+from restmark.io.tables import read_table
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from snakemake.cli import get_argument_parser
 
 import restmark
 from restmark.cli.run import snakemake_arguments
-from restmark.locations import PACKAGE, WORKFLOW_ROOT
+from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 
 
 def test_the_wheel_holds_the_library_and_the_workflow(tmp_path):

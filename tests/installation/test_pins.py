@@ -11,8 +11,8 @@ import pytest
 from environment_pins import ENVIRONMENTS, pins, rule_environments
 
 from restmark.features.registry import FAMILIES
-from restmark.locations import PACKAGE, WORKFLOW_ROOT
 from restmark.models import MODELS
+from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 
 PROJECT = tomllib.loads((WORKFLOW_ROOT / "pyproject.toml").read_text())["project"]
 PIP_PINS = dict(line.split("==") for line in PROJECT["dependencies"])

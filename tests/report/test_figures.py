@@ -12,7 +12,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from scipy.stats import binomtest
 from sklearn.metrics import roc_curve
 
-from restmark.locations import WORKFLOW_ROOT
 from restmark.recordings.sites import ALL_SITES, TEN_TWENTY
 from restmark.report import scalp
 from restmark.report.catalogue import load_catalogue
@@ -26,6 +25,7 @@ from restmark.report.figures.predictions import calibration_points, roc, roc_poi
 from restmark.report.figures.scores import by_band, by_protocol
 from restmark.report.figures.topographies import contrast_values, topographies
 from restmark.report.scores import Variant
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 HYDROCEL = (*TEN_TWENTY, *(site for site in ALL_SITES if site.startswith("E")))
 

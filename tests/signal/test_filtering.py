@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from restmark.filtering import butterworth, filter_segments, notch, resampled_spans
-from restmark.spectra import welch
+from restmark.signal.filtering import butterworth, filter_segments, notch, resampled_spans
+from restmark.signal.spectra import welch
 
 
 def noise(n, channels=2):

@@ -13,9 +13,9 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from restmark.evaluation.metrics import METRICS
 from restmark.features.settings import BandSettings
-from restmark.locations import PACKAGE
-from restmark.records import to_plain
-from restmark.tables import read_table
+from restmark.io.plain import to_plain
+from restmark.io.tables import read_table
+from restmark.runtime.locations import PACKAGE
 
 pytestmark = pytest.mark.xdist_group("default studies")
 

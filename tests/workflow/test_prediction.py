@@ -14,9 +14,9 @@ from restmark.cohort.synthetic.signals import SITES, write_edf
 from restmark.errors import RestmarkError
 from restmark.evaluation.dataset import load_blocks
 from restmark.evaluation.fitting import model_input
+from restmark.io.tables import read_table
 from restmark.prediction import load_bundle
 from restmark.prediction.predictor import prepare
-from restmark.tables import read_table
 
 pytestmark = pytest.mark.xdist_group("default studies")
 STRANGERS = people(10, duration_s=24, effect=4)[12:]

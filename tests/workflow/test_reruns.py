@@ -8,7 +8,7 @@ import pytest
 from synthetic_cohorts import people, simulated
 
 from restmark.cohort.synthetic.signals import write_edf
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 pytestmark = pytest.mark.xdist_group("default studies")
 N_CLEANED, N_BANDS = 13, 5

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 SNAKEFILE = """
 include: {repair!r}

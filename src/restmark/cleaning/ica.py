@@ -10,7 +10,7 @@ import numpy as np
 from restmark.cleaning.channels import as_raw
 from restmark.cleaning.iclabel import LABELS, label_components
 from restmark.cleaning.settings import CleaningSettings
-from restmark.spectra import in_band, welch
+from restmark.signal.spectra import in_band, welch
 
 NOT_ARTEFACTS = ("brain", "other")
 MIN_CHANNELS = 8

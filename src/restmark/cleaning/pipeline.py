@@ -14,9 +14,9 @@ from restmark.cleaning.settings import CleaningSettings, Preparation
 from restmark.cleaning.signature import signature
 from restmark.cleaning.stretches import mark_artefacts, runs, windows
 from restmark.errors import UnusableRecording
-from restmark.filtering import Span, butterworth, filter_segments, notch, resampled_spans
 from restmark.recordings import Recording, read_recording
-from restmark.spectra import in_band, welch
+from restmark.signal.filtering import Span, butterworth, filter_segments, notch, resampled_spans
+from restmark.signal.spectra import in_band, welch
 
 MIN_SEGMENT_S = 2.0
 # ICA and the quality figures use at most this many seconds, spread over the recording.

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from restmark.records import from_plain
-from restmark.storage import read_archive, read_document, write_archive, write_document
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_archive, read_document, write_archive, write_document
 
 
 @dataclass(frozen=True)

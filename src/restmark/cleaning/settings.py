@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from restmark.errors import UnusableRecording
+from restmark.errors import UnusableRecording, require
 from restmark.recordings import ReadOptions
-from restmark.records import require
 
 MIN_TO_INTERPOLATE_FROM = 4
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from restmark.filtering import Span, butterworth, filter_segments
+from restmark.signal.filtering import Span, butterworth, filter_segments
 
 SIGNATURE_HZ = 32.0
 _WORKING_HZ = 128.0

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from restmark.cleaning.settings import CleaningSettings
-from restmark.filtering import Span
+from restmark.signal.filtering import Span
 
 WINDOW_S = 1.0
 

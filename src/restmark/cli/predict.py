@@ -9,10 +9,10 @@ from restmark.cohort import read_cohort
 from restmark.config.settings import Config
 from restmark.config.validation import read_config, validate
 from restmark.errors import RestmarkError
+from restmark.io.tables import columns_of, print_table, write_table
 from restmark.prediction import NOTICE, Bundle, Prediction, load_bundle, predict
 from restmark.prediction.external import classes_of, score_cohort
 from restmark.recordings import ReadOptions
-from restmark.tables import columns_of, print_table, write_table
 
 _SCORE_COLUMNS = ("metric", "value", "ci_low", "ci_high", "n")
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from restmark.config.validation import read_config
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 _TARGETS = ("all", "clean_eeg", "features", "evaluate", "bundles")
 # Options with any number of values, none of which is ever a target's name.

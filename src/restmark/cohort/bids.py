@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+from restmark.cohort.entries import Located
 from restmark.cohort.findings import Findings
 from restmark.cohort.folders import listing, names_recording, status, stem
 from restmark.cohort.options import FileSearch
-from restmark.cohort.records import Located
 from restmark.cohort.search import IdIndex
 from restmark.cohort.words import quoted, tokens
 from restmark.errors import suggestion

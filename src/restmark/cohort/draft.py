@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from restmark.cohort import bids
+from restmark.cohort.entries import Cohort
 from restmark.cohort.folders import listing, recordings_under, stem, without_notes
 from restmark.cohort.groups import usual_control
 from restmark.cohort.options import Columns, FileSearch, TableOptions
 from restmark.cohort.reader import UNGROUPED, read_cohort
-from restmark.cohort.records import Cohort
 from restmark.cohort.words import letters, quoted, trimmed
 from restmark.errors import CohortError
 

@@ -5,9 +5,9 @@ import posixpath
 from collections import defaultdict
 from pathlib import Path
 
+from restmark.cohort.entries import Located
 from restmark.cohort.findings import Findings
 from restmark.cohort.folders import blind, listing, names_recording, recordings_under, status, stem
-from restmark.cohort.records import Located
 from restmark.cohort.words import is_missing, quoted
 from restmark.errors import suggestion
 

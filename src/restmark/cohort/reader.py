@@ -7,11 +7,11 @@ from pathlib import Path
 
 from restmark.cohort import bids, folders, headers
 from restmark.cohort.covariates import read_covariates
+from restmark.cohort.entries import Cohort, Entry, Located, recording_key
 from restmark.cohort.findings import Findings
 from restmark.cohort.groups import choose_control, spellings
 from restmark.cohort.named_files import locate_named
 from restmark.cohort.options import Columns, FileSearch, TableOptions
-from restmark.cohort.records import Cohort, Entry, Located, recording_key
 from restmark.cohort.search import locate_by_id
 from restmark.cohort.table import Table, read_table
 from restmark.cohort.words import caseless, quoted

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+from restmark.cohort.entries import Located
 from restmark.cohort.findings import Findings
 from restmark.cohort.folders import recordings_under, stem, without_notes
 from restmark.cohort.named_files import suggest_files
-from restmark.cohort.records import Located
 from restmark.cohort.words import TOKEN, quoted, tokens
 
 _PREFIXES = ("sub", "subj", "subject", "participant", "patient", "id")

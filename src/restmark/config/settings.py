@@ -6,10 +6,9 @@ from typing import Any, Literal
 from restmark.cleaning.settings import CleaningSettings
 from restmark.cohort import Columns, FileSearch, TableOptions
 from restmark.cohort.synthetic.people import DemoSettings
-from restmark.errors import suggestion
+from restmark.errors import require, suggestion
 from restmark.recordings import ReadOptions
 from restmark.recordings.sites import TEN_TWENTY, in_order, standard_site
-from restmark.records import require
 
 Protocol = Literal["subject", "segment", "segment_shuffled"]
 

@@ -11,9 +11,9 @@ from restmark.config.study import Study
 from restmark.config.validation import read_yaml, validate
 from restmark.errors import ConfigError, suggestion
 from restmark.features.registry import FAMILIES
-from restmark.locations import WORKFLOW_ROOT
 from restmark.models import lookup
 from restmark.models.options import resolve_options
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 BUILT_IN = {path.stem: path for path in sorted((WORKFLOW_ROOT / "config/studies").glob("*.yaml"))}
 

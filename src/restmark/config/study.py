@@ -4,11 +4,10 @@ import re
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from restmark.errors import suggestion
+from restmark.errors import require, suggestion
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import WHOLE_PASSBAND, BandSettings
 from restmark.models.training.settings import TrainingSettings
-from restmark.records import require
 
 
 @dataclass(frozen=True)

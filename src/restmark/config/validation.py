@@ -10,7 +10,7 @@ import pydantic
 import yaml
 
 from restmark.errors import ConfigError, suggestion
-from restmark.locations import WORKFLOW_ROOT
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 Record = TypeVar("Record")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from restmark.cleaning.result import Quality, load_quality
-from restmark.records import from_plain
-from restmark.storage import read_document
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_document
 
 SUBJECT_COLUMNS = (
     *("participant_id", "group", "status", "reason", "file", "recording", "format", "sfreq"),

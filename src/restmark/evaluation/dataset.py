@@ -9,7 +9,7 @@ import numpy as np
 from restmark.errors import CohortError
 from restmark.evaluation.admission import Person
 from restmark.features.tabulation import Feature, tabulate
-from restmark.storage import read_archive, write_archive
+from restmark.io.storage import read_archive, write_archive
 
 Columns = tuple[list[str], np.ndarray]
 

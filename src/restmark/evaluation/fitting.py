@@ -11,7 +11,7 @@ from restmark.evaluation.dataset import Block, Stack, thin
 from restmark.evaluation.folds import hold_out
 from restmark.evaluation.settings import Recipe
 from restmark.models import build, model_class
-from restmark.seeds import derive_seed
+from restmark.runtime.seeds import derive_seed
 
 # Half a GiB of float32 to learn from, and a sixteenth of that to predict at a time.
 MAX_TRAINING_VALUES = 2**27

@@ -9,8 +9,8 @@ import numpy as np
 
 from restmark.evaluation.admission import Person
 from restmark.evaluation.settings import HELD_OUT_PEOPLE, Scheme
-from restmark.seeds import derive_seed
-from restmark.tables import read_table, write_table
+from restmark.io.tables import read_table, write_table
+from restmark.runtime.seeds import derive_seed
 
 NEVER = -1
 

@@ -10,7 +10,7 @@ from restmark.evaluation.fitting import Labelled, fit
 from restmark.evaluation.folds import Folds, deal
 from restmark.evaluation.metrics import Predictions, scores
 from restmark.evaluation.settings import Trial
-from restmark.seeds import derive_seed
+from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from restmark.evaluation.metrics import Predictions, scores, summarise
 from restmark.evaluation.settings import Trial
-from restmark.records import from_plain
-from restmark.seeds import derive_seed
-from restmark.storage import read_archive, write_archive
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_archive, write_archive
+from restmark.runtime.seeds import derive_seed
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restmark.features import _as_epochs, _compiled
+from restmark.features.shapes import as_epochs
+from restmark.signal.compilation import compiled
 
 # Blocks of this size stay in the processor's cache between the transform and the kernel.
 _BLOCK_SAMPLES = 2**15
@@ -21,7 +22,7 @@ def phase_lag_index(epochs: ArrayLike) -> np.ndarray:
     channel has no phase, and its pairs give 0. A bad shape or a sample that is not finite raises
     `ValueError`.
     """
-    array = _as_epochs(epochs, min_samples=1)
+    array = as_epochs(epochs, min_samples=1)
     n_epochs, n_channels, n_samples = array.shape
     single = array.dtype in (np.float32, np.complex64)
     precision = np.float32 if single else np.float64
@@ -57,7 +58,7 @@ def _hilbert_transform(real: np.ndarray, out: np.ndarray) -> None:
         np.fft.irfft(spectrum, real.shape[-1], norm="ortho", out=out)
 
 
-@_compiled()
+@compiled()
 def _split(analytic: np.ndarray, parts: np.ndarray) -> None:
     """Write the real and imaginary parts into `parts`, `(epochs, 2, channels, samples)`."""
     for epoch in range(len(analytic)):
@@ -67,7 +68,7 @@ def _split(analytic: np.ndarray, parts: np.ndarray) -> None:
                 x[t], y[t] = z[t].real, z[t].imag
 
 
-@_compiled(fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _normalise(x: np.ndarray, y: np.ndarray) -> bool:
     """Bring x + iy near 1, so that products stay in range, or to 0 if flat. Say if it is finite."""
     spread = size = 0.0
@@ -83,7 +84,7 @@ def _normalise(x: np.ndarray, y: np.ndarray) -> bool:
     return math.isfinite(spread + size)
 
 
-@_compiled(error_model="numpy")
+@compiled(error_model="numpy")
 def _count_leads(parts: np.ndarray, index: np.ndarray) -> bool:
     """Fill `index`, `(epochs, pairs)`, from `_split`'s parts. Say if all samples were finite."""
     n_epochs, _, n_channels, n_samples = parts.shape

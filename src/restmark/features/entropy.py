@@ -10,7 +10,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restmark.features import _as_epochs, _compiled
+from restmark.features.shapes import as_epochs
+from restmark.signal.compilation import compiled
 
 _FAST = {"fastmath": True, "error_model": "numpy"}
 _BLOCK_SAMPLES = 2**15
@@ -29,7 +30,7 @@ def fuzzy_entropy(epochs: ArrayLike, m: int = 2, r: float = 0.2) -> np.ndarray:
         raise ValueError(f"m must be a whole number of 1 or more, not {m!r}.")
     if not 0 < r < math.inf:
         raise ValueError(f"r must be a number above 0, not {r!r}.")
-    array = _as_epochs(epochs, min_samples=m + 2)
+    array = as_epochs(epochs, min_samples=m + 2)
     if array.dtype.kind == "c":
         raise ValueError("fuzzy entropy needs real epochs. Of an analytic signal, pass `.real`.")
 
@@ -83,7 +84,7 @@ def _exact_log_mean(signal: np.ndarray, length: int, count: int) -> float:
     return math.log(2) * np.logaddexp2.reduce(by_shift) - math.log(count * (count - 1) / 2)
 
 
-@_compiled(inline="always", **_FAST)
+@compiled(inline="always", **_FAST)
 def _similarity(distance: np.float32) -> np.float32:
     """Return 2^(-distance²) within 3e-7: a polynomial for the fraction, bits for the rest."""
     square = min(distance * distance, np.float32(100))
@@ -97,7 +98,7 @@ def _similarity(distance: np.float32) -> np.float32:
     return p * np.int32((127 - whole) << 23).view(np.float32)
 
 
-@_compiled(**_FAST)
+@compiled(**_FAST)
 def _fill_ring(signal: np.ndarray, ring: np.ndarray) -> None:
     """Write the centred templates (eq. 3–4) twice over into the columns of `(length, 2 count)`."""
     length, count = ring.shape[0], ring.shape[1] // 2
@@ -110,7 +111,7 @@ def _fill_ring(signal: np.ndarray, ring: np.ndarray) -> None:
             ring[k, i] = ring[k, count + i] = signal[i + k] - mean
 
 
-@_compiled(inline="always", **_FAST)
+@compiled(inline="always", **_FAST)
 def _sum_at_shift(ring: np.ndarray, shift: int, distances: np.ndarray) -> np.float32:
     """Sum the similarities of templates `shift` apart, for any length of template."""
     for i in range(len(distances)):
@@ -125,7 +126,7 @@ def _sum_at_shift(ring: np.ndarray, shift: int, distances: np.ndarray) -> np.flo
     return total
 
 
-@_compiled(inline="always", **_FAST)
+@compiled(inline="always", **_FAST)
 def _sums_at_shift_m2(
     short: np.ndarray, long: np.ndarray, shift: int
 ) -> tuple[np.float32, np.float32]:
@@ -140,7 +141,7 @@ def _sums_at_shift_m2(
     return total_short, total_long
 
 
-@_compiled(**_FAST)
+@compiled(**_FAST)
 def _mean_similarities(signals: np.ndarray, m: int, means: np.ndarray) -> None:
     """Write eq. 7 for the lengths m and m + 1 into `means`, `(signals, 2)`."""
     count = signals.shape[1] - m

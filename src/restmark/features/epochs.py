@@ -6,7 +6,7 @@ import numpy as np
 
 from restmark.cleaning.result import CleanSignal
 from restmark.features.settings import BandSettings
-from restmark.filtering import butterworth, filter_segments, resampled_spans
+from restmark.signal.filtering import butterworth, filter_segments, resampled_spans
 
 Columns = tuple[list[str], np.ndarray]
 

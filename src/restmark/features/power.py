@@ -3,7 +3,7 @@
 import numpy as np
 
 from restmark.features.epochs import BandEpochs, Columns
-from restmark.spectra import in_band, welch
+from restmark.signal.spectra import in_band, welch
 
 WELCH_SAMPLES = 100
 _FLOOR = 1e-20

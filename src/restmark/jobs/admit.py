@@ -11,8 +11,8 @@ from restmark.evaluation.admission import (
     people_of,
     subject_row,
 )
-from restmark.storage import write_document
-from restmark.tables import write_table
+from restmark.io.storage import write_document
+from restmark.io.tables import write_table
 
 
 def run(

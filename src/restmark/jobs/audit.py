@@ -5,11 +5,11 @@ from pathlib import Path
 from restmark.evaluation.admission import load_people, load_recordings
 from restmark.evaluation.permutation import PermutationTest
 from restmark.evaluation.settings import Contrast
-from restmark.records import from_plain
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_document
+from restmark.io.tables import read_table, write_table
 from restmark.statistics import audit
 from restmark.statistics.confounds import confounds
-from restmark.storage import read_document
-from restmark.tables import read_table, write_table
 
 
 def run(

@@ -10,8 +10,8 @@ from restmark.features.epochs import BandEpochs
 from restmark.features.extraction import extract
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import BandSettings
-from restmark.parquet import write_columns
-from restmark.storage import write_archive
+from restmark.io.parquet import write_columns
+from restmark.io.storage import write_archive
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ from restmark.evaluation.dataset import load_blocks, thin
 from restmark.evaluation.fitting import Labelled, Resume, fit, model_input
 from restmark.evaluation.mapping import MAX_POINTS, draw_map
 from restmark.evaluation.settings import Pipeline
+from restmark.io.storage import read_document
 from restmark.prediction.bundle import Bundle, save_bundle
 from restmark.prediction.familiarity import Familiar
-from restmark.seeds import derive_seed
-from restmark.storage import read_document
+from restmark.runtime.seeds import derive_seed
 
 
 def run(

@@ -12,9 +12,9 @@ from restmark.cleaning.pipeline import clean, clean_file
 from restmark.cleaning.result import Quality, save_quality, save_signal
 from restmark.cleaning.settings import CleaningSettings, Preparation
 from restmark.errors import UnusableRecording
+from restmark.io.storage import write_archive
 from restmark.recordings import ReadOptions, Recording
 from restmark.recordings.sites import TEN_TWENTY
-from restmark.storage import write_archive
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ import numpy as np
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.dataset import load_features
 from restmark.evaluation.settings import contrasts_of
+from restmark.io.tables import columns_of, write_table
 from restmark.statistics.demographics import describe
 from restmark.statistics.groups import group_differences
-from restmark.tables import columns_of, write_table
 
 
 def run(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.duplicates import find_copies, tie_together
-from restmark.storage import read_archive, write_document
+from restmark.io.storage import read_archive, write_document
 
 
 def run(signatures: list[Path], people: Path, duplicates: Path) -> None:

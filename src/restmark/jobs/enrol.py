@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from restmark.evaluation.admission import Admission, Listed, admit, load_qualities, people_of
-from restmark.storage import write_document
+from restmark.io.storage import write_document
 
 
 def run(

@@ -10,10 +10,10 @@ from restmark.evaluation.fitting import restore
 from restmark.evaluation.inputs import TrialInput
 from restmark.evaluation.mapping import MAX_POINTS, draw_map, positions
 from restmark.evaluation.settings import Trial
+from restmark.io.storage import read_archive
+from restmark.io.tables import columns_of, write_table
 from restmark.statistics import severity as association
 from restmark.statistics.demographics import as_number
-from restmark.storage import read_archive
-from restmark.tables import columns_of, write_table
 
 
 def run(

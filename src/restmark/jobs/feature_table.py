@@ -4,7 +4,7 @@ from pathlib import Path
 
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.dataset import load_features
-from restmark.tables import write_table
+from restmark.io.tables import write_table
 
 
 def run(indexes: list[Path], people: Path, table: Path) -> None:

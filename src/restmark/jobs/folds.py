@@ -5,7 +5,7 @@ from pathlib import Path
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.folds import make_folds, save_folds
 from restmark.evaluation.settings import Scheme
-from restmark.storage import read_document
+from restmark.io.storage import read_document
 
 
 def run(people: Path, duplicates: Path, folds: Path, scheme: Scheme, study: str) -> None:

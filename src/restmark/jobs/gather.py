@@ -4,7 +4,7 @@ from pathlib import Path
 
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.dataset import Columns, gather
-from restmark.storage import read_archive
+from restmark.io.storage import read_archive
 
 
 def run(

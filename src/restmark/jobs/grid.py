@@ -6,8 +6,8 @@ from restmark.config.study import Grid
 from restmark.evaluation.grid import search
 from restmark.evaluation.inputs import TrialInput
 from restmark.evaluation.settings import Trial
-from restmark.seeds import derive_seed
-from restmark.tables import columns_of, write_table
+from restmark.io.tables import columns_of, write_table
+from restmark.runtime.seeds import derive_seed
 
 
 def run(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from restmark.evaluation.admission import Listed
-from restmark.tables import columns_of, write_table
+from restmark.io.tables import columns_of, write_table
 
 
 def run(table: Path, roster: tuple[Listed, ...]) -> None:

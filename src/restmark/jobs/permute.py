@@ -5,7 +5,7 @@ from pathlib import Path
 from restmark.evaluation.inputs import TrialInput
 from restmark.evaluation.permutation import permutation_test
 from restmark.evaluation.settings import Trial
-from restmark.storage import write_document
+from restmark.io.storage import write_document
 
 
 def run(

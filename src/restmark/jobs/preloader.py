@@ -22,7 +22,7 @@ from pathlib import Path
 
 from restmark.jobs.launch import SOCKET_VARIABLE
 from restmark.jobs.runner import Request, execute, preload
-from restmark.locations import PACKAGE
+from restmark.runtime.locations import PACKAGE
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from restmark.storage import write_document
+from restmark.io.storage import write_document
 
 
 def run(document: Path, provenance: dict[str, Any]) -> None:

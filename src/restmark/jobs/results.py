@@ -6,8 +6,8 @@ from pathlib import Path
 from restmark.evaluation import result_rows as rows
 from restmark.evaluation.admission import load_people
 from restmark.evaluation.scoring import Outcome, load_outcomes
+from restmark.io.tables import write_table
 from restmark.statistics import comparisons as paired
-from restmark.tables import write_table
 
 
 def run(

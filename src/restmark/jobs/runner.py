@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from restmark.errors import RestmarkError
-from restmark.records import from_plain
+from restmark.io.plain import from_plain
 
 log = logging.getLogger(__name__)
 

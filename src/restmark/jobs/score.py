@@ -6,8 +6,8 @@ import numpy as np
 
 from restmark.evaluation.scoring import save_outcomes, score_variant
 from restmark.evaluation.settings import Trial
-from restmark.parquet import read_columns
-from restmark.storage import read_archive
+from restmark.io.parquet import read_columns
+from restmark.io.storage import read_archive
 
 
 def run(predictions: list[Path], models: list[Path], scores: Path, trial: Trial) -> None:

@@ -13,11 +13,11 @@ from restmark.evaluation.inputs import TrialInput
 from restmark.evaluation.occlusion import occlude_channels
 from restmark.evaluation.settings import Trial
 from restmark.features.settings import WHOLE_PASSBAND
+from restmark.io.parquet import write_columns
+from restmark.io.storage import write_archive
 from restmark.models import lookup
-from restmark.parquet import write_columns
-from restmark.seeds import derive_seed
-from restmark.sources import imports
-from restmark.storage import write_archive
+from restmark.runtime.fingerprint import imports
+from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import restmark
 from restmark.config.settings import Config
 from restmark.config.study import Study
-from restmark.plan import libraries
-from restmark.records import from_plain
-from restmark.storage import read_document
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_document
+from restmark.runtime import libraries
 
 if TYPE_CHECKING:
     from restmark.plan.run import Plan

@@ -10,12 +10,12 @@ from typing import Any
 
 from restmark.evaluation.settings import Pipeline, Trial
 from restmark.features.registry import FAMILIES
+from restmark.io.plain import to_plain
 from restmark.models import lookup
-from restmark.plan import libraries
 from restmark.plan.provenance import describe_run
 from restmark.plan.run import Block, Plan, TrialName
-from restmark.records import to_plain
-from restmark.sources import fingerprint, imports
+from restmark.runtime import libraries
+from restmark.runtime.fingerprint import fingerprint, imports
 
 Request = dict[str, Any]
 

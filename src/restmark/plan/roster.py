@@ -13,7 +13,7 @@ from restmark.plan.montage import choose_montage
 from restmark.plan.survey import Surveyed, survey
 from restmark.recordings import Header
 from restmark.recordings.sites import TEN_TWENTY
-from restmark.seeds import derive_seed
+from restmark.runtime.seeds import derive_seed
 
 # Below this the beta band is lost, and one such recording would lower it for everyone.
 MIN_SFREQ = 64

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from restmark.errors import UnusableRecording
 from restmark.recordings import Header, ReadOptions, read_header, sidecar_files
-from restmark.sources import fingerprint
+from restmark.runtime.fingerprint import fingerprint
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from restmark.errors import RestmarkError
 from restmark.evaluation.mapping import EpochMap
 from restmark.evaluation.settings import Pipeline
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_archive, write_archive
 from restmark.prediction.familiarity import Familiar
-from restmark.records import from_plain
-from restmark.storage import read_archive, write_archive
 
 
 @dataclass(frozen=True)

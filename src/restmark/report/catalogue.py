@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from restmark.records import from_plain
-from restmark.storage import read_document, write_document
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_document, write_document
 
 Section = Literal["results", "audit", "differences", "study"]
 

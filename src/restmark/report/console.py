@@ -5,11 +5,11 @@ from collections.abc import Collection
 from pathlib import Path
 
 from restmark.evaluation.settings import Contrast
+from restmark.io.tables import read_table
 from restmark.jobs.launch import ERROR_SUFFIX
 from restmark.models import lookup
 from restmark.plan.run import Plan
 from restmark.report.scores import PROTOCOLS, Table, Variant
-from restmark.tables import read_table
 
 
 def opening(plan: Plan) -> str:

@@ -10,12 +10,12 @@ from restmark.evaluation.admission import Listed, load_recordings
 from restmark.evaluation.permutation import PermutationTest
 from restmark.evaluation.settings import Contrast, contrasts_of
 from restmark.features.settings import WHOLE_PASSBAND
+from restmark.io.plain import from_plain
+from restmark.io.storage import read_document
+from restmark.io.tables import read_table
 from restmark.models import lookup
 from restmark.plan.provenance import load_provenance
-from restmark.records import from_plain
 from restmark.report.scores import PROTOCOLS, Estimate, Table, Variant
-from restmark.storage import read_document
-from restmark.tables import read_table
 
 
 class Results:

@@ -21,7 +21,7 @@ PROTOCOLS = {
 
 
 class Table:
-    """Rows of text, as `restmark.tables.read_table` gives them, that can be picked by value."""
+    """Rows of text, as `restmark.io.tables.read_table` gives them, that can be picked by value."""
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = list(rows)

@@ -10,7 +10,7 @@ from restmark.evaluation.metrics import interval, resample_people
 from restmark.evaluation.scoring import Outcome
 from restmark.evaluation.settings import HELD_OUT_PEOPLE
 from restmark.features.settings import WHOLE_PASSBAND
-from restmark.seeds import derive_seed
+from restmark.runtime.seeds import derive_seed
 from restmark.statistics.groups import fdr
 
 COLUMNS = (

@@ -4,8 +4,8 @@ import random
 from dataclasses import dataclass
 from typing import Literal
 
-from restmark.records import require
-from restmark.seeds import derive_seed
+from restmark.errors import require
+from restmark.runtime.seeds import derive_seed
 
 SFREQ = 200.0
 CONTROL_GROUP = "control"

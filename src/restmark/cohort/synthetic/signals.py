@@ -8,9 +8,9 @@ import edfio
 import numpy as np
 
 from restmark.cohort.synthetic.people import SFREQ, SyntheticPerson
-from restmark.filtering import Gain, butterworth
 from restmark.recordings.positions import site_positions
 from restmark.recordings.sites import TEN_TWENTY, in_order
+from restmark.signal.filtering import Gain, butterworth
 
 SITES = tuple(in_order(TEN_TWENTY))
 BETA_SITES = ("F3", "Fz", "F4")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restmark.features import _compiled
 from restmark.models.classifiers.numerics import balanced_weights, softmax
+from restmark.signal.compilation import compiled
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def _backward(
         _adam(weights.ravel(), gradient.ravel(), weight_moments, rate)
 
 
-@_compiled()
+@compiled()
 def _gather(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return each network's own rows and columns of `z`, `(networks, batch, inputs)`."""
     inputs = np.empty((len(rows), rows.shape[1], columns.shape[1]), np.float32)
@@ -82,7 +82,7 @@ def _gather(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     return inputs
 
 
-@_compiled(fastmath=True)
+@compiled(fastmath=True)
 def _activate(values: np.ndarray, biases: np.ndarray, rectify: bool) -> None:
     for network in range(len(values)):
         for i in range(values.shape[1]):
@@ -91,7 +91,7 @@ def _activate(values: np.ndarray, biases: np.ndarray, rectify: bool) -> None:
                 values[network, i, j] = max(value, np.float32(0)) if rectify else value
 
 
-@_compiled(fastmath=True)
+@compiled(fastmath=True)
 def _gate(error: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Zero the error of units that were off, and return its sum over the batch."""
     total = np.zeros((len(error), error.shape[2]), np.float32)
@@ -104,7 +104,7 @@ def _gate(error: np.ndarray, values: np.ndarray) -> np.ndarray:
     return total
 
 
-@_compiled(fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _adam(values: np.ndarray, gradient: np.ndarray, moments: np.ndarray, rate: np.float32) -> None:
     first, second = moments[0], moments[1]
     for i in range(len(values)):

@@ -18,7 +18,7 @@ from restmark.models import build
 from restmark.models.spec import Rows
 from restmark.models.training.network import ScaledNetwork
 from restmark.models.training.settings import TrainingSettings
-from restmark.seeds import derive_seed
+from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
 

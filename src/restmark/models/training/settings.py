@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from restmark.records import require
+from restmark.errors import require
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from restmark.records import to_plain
+from restmark.io.plain import to_plain
 from restmark.report.catalogue import Entry, load_catalogue
 from restmark.report.page import answer, sheets
 from restmark.report.page.assets import TEMPLATES

@@ -9,9 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import extending, njit, types
+from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
+
+from restmark.signal.compilation import compiled
 
 LANES = 32
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
@@ -21,8 +23,7 @@ _ZEROS = ir.Constant(_FLOATS, [0.0] * LANES)
 # Numba's own annotation overlooks that callers leave out an intrinsic's first argument.
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 # Kernels allocate nothing, so they do without reference counts, which makes array views free.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-kernel: Callable[[Callable[..., Any]], Any] = njit(error_model="numpy", **_OPTIONS)
+kernel = compiled(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
 
 
 class VectorType(types.Type):

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from restmark.storage import FORMAT_VERSION
+from restmark.io.storage import FORMAT_VERSION
 
 _DTYPES = {pa.float32(): "f4", pa.float64(): "f8", pa.int32(): "i4", pa.int64(): "i8"}
 

@@ -1,4 +1,4 @@
-"""Frozen records to and from the plain dicts that cross into a job or a stored file."""
+"""Dataclasses to and from the plain dicts of a stored file."""
 
 import dataclasses
 import functools
@@ -8,7 +8,7 @@ import typing
 from pathlib import Path
 from typing import Any, TypeVar
 
-Record = TypeVar("Record")
+Kind = TypeVar("Kind")
 
 _hints = functools.cache(typing.get_type_hints)
 
@@ -18,7 +18,7 @@ def to_plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=dataclasses.asdict))
 
 
-def from_plain(kind: type[Record], plain: Any) -> Record:
+def from_plain(kind: type[Kind], plain: Any) -> Kind:
     """Rebuild a value of the annotated type `kind` from the result of `to_plain`."""
     return _rebuild(kind, plain)
 
@@ -45,9 +45,3 @@ def _rebuild(kind: Any, plain: Any) -> Any:
         ]
         return _rebuild(nested[0], plain)
     return plain
-
-
-def require(condition: bool, message: str) -> None:
-    """Refuse a record's value; the config's validation adds the file and the block."""
-    if not condition:
-        raise ValueError(message)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from restmark.errors import RestmarkError
-from restmark.records import to_plain
+from restmark.io.plain import to_plain
 
 FORMAT_VERSION = 1
 

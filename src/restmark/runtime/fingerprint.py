@@ -9,7 +9,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from restmark.locations import PACKAGE
+from restmark.runtime.locations import PACKAGE
 
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 

@@ -1,0 +1,5 @@
+"""Released names."""
+
+from restmark.io.plain import Kind
+
+Record = Kind

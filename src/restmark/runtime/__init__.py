@@ -1,0 +1,1 @@
+"""How a rule's work gets done."""

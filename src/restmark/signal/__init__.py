@@ -1,0 +1,1 @@
+"""Filters, spectra and compiled loops, which know nothing of cohorts or files."""
