@@ -12,17 +12,19 @@ ROOT = Path(workflow.snakefile).resolve().parent
 configfile: ROOT / "config" / "config.yaml"
 
 
-include: "workflow/rules/common.smk"
+include: "workflow/rules/plan.smk"
+include: "workflow/rules/internals.smk"
+include: "workflow/rules/files.smk"
+include: "workflow/rules/launch.smk"
+include: "workflow/rules/cluster.smk"
+include: "workflow/rules/job.smk"
 include: "workflow/rules/demo.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/cohort.smk"
 include: "workflow/rules/training.smk"
 include: "workflow/rules/aggregate.smk"
-include: "workflow/rules/report_inputs.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/hooks.smk"
-include: "workflow/rules/records.smk"
-include: "workflow/rules/scheduler.smk"
 
 
 rule all:
@@ -60,4 +62,4 @@ rule evaluate:
 rule bundles:
     """Each study's headline model, trained on everyone, for `restmark predict`."""
     input:
-        [f"{RESULTS}/bundles/{study}.npz" for study in PLAN.names],
+        lambda wildcards: [f"{RESULTS}/bundles/{name}.npz" for name in or_stop(PLAN.bundled)()],

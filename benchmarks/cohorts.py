@@ -26,7 +26,8 @@ from benchmarks.logs import job_costs
 from benchmarks.timing import timed
 from restmark.cohort.synthetic.people import DemoSettings, SyntheticPerson, synthetic_people
 from restmark.cohort.synthetic.signals import SITES, simulate, write_edf
-from restmark.evaluation.dataset import load_blocks
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.files import read_dataset
 
 PAPER_SITES, PAPER_SFREQ = SITES[:16], 250
 SAMPLE_EPOCHS, SAMPLE_ROWS = 10, 4000
@@ -102,9 +103,10 @@ def plain_script_cpu_s(folder: Path, count: int) -> float:
         ]
     )
     indexes = sorted((folder / "run/results/cohort/multifeature").glob("*.npz"))
-    blocks, person = load_blocks([path.with_suffix(".f32") for path in indexes], indexes, False)
+    data = Dataset.join([read_dataset(path.with_suffix(".f32"), path) for path in indexes])
+    person = data.rows.person.to_numpy()
     rows = np.linspace(0, len(person) - 1, SAMPLE_ROWS).astype(int)
-    x, person = np.hstack([block.values[rows] for block in blocks]), person[rows]
+    x, person = data[rows], person[rows]
     fold_s, _ = timed(lambda: plain_script.fit_and_predict(x, person % 2, person // 2 % 10 == 0))
     n_epochs = count * len(wide)
     parts = (

@@ -1,4 +1,4 @@
-# Epochs, features, folds and scores.
+# One recording's epochs and features.
 channels:
   - conda-forge
   - nodefaults

@@ -7,6 +7,7 @@ dependencies:
   - llvmlite=0.50.0
   - numba=0.68.1
   - numpy=2.4.6
+  - pandas=3.1.2
   - pyarrow=26.0.1
   - pytorch=2.13.0
   - scikit-learn=1.9.1

@@ -1,4 +1,4 @@
-# The cohort's tables, the figures and the report.
+# The cohort's data sets, folds and tables, the figures and the report.
 channels:
   - conda-forge
   - nodefaults
@@ -9,4 +9,6 @@ dependencies:
   - matplotlib-base=3.11.2
   - mne-base=1.13.2
   - numpy=2.4.6
+  - pandas=3.1.2
+  - pyarrow=26.0.1
   - scipy=1.17.1

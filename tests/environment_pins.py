@@ -39,6 +39,6 @@ def pins(environment):
 def rule_environments():
     found = {}
     for path in WORKFLOW_ROOT.glob("workflow/rules/*.smk"):
-        for rule in re.split(r"(?m)^ *rule ", path.read_text())[1:]:
-            found[rule.partition(":")[0]] = re.search(r'envs/(\w+)\.yaml"', rule)[1]
+        for rule in re.split(r"(?m)^ *use rule job as ", path.read_text())[1:]:
+            found[rule.split()[0]] = re.search(r'envs/(\w+)\.yaml"', rule)[1]
     return found

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from restmark.cleaning.result import Component, Quality
-from restmark.evaluation.admission import Listed, people_of
-from restmark.evaluation.permutation import PermutationTest
-from restmark.evaluation.scoring import save_outcomes, score_variant
-from restmark.evaluation.settings import contrasts_of
+from restmark.cohort import Cohort, Entry
+from restmark.cohort.files import save_people, save_recordings
+from restmark.evaluation.chance import PermutationTest
+from restmark.evaluation.outcome import contrasts_of
+from restmark.evaluation.scoring import save_scores, score_variant
 from restmark.features.registry import FAMILIES
+from restmark.io.frames import write_frame
 from restmark.io.storage import write_document
 from restmark.io.tables import columns_of, write_table
 from restmark.jobs import audit, results
@@ -20,8 +22,8 @@ from restmark.plan.provenance import describe_run
 from restmark.plan.run import Plan
 from restmark.recordings.sites import TEN_TWENTY
 from restmark.report.results import Results
-from restmark.statistics.demographics import describe
-from restmark.statistics.groups import group_differences
+from restmark.statistics.demographics import describe_cohort
+from restmark.statistics.groups import compare_groups
 
 HOSTILE_GROUPS = ("<script>alert(1)</script>", '_Боль "$x_1$"', "=1+1 抑郁")
 HOSTILE_IDS = (
@@ -77,16 +79,17 @@ def make_run(folder, **options):
     plan = Plan({"demo": {"groups": 2, "people_per_group": 12}, **recipe.config}, "config")
     provenance = replace(describe_run(plan), groups=recipe.groups, montage=recipe.montage)
     write_document(folder / "provenance.json", "provenance", vars(provenance))
-    people = people_of(write_recordings(folder, recipe))
-    write_document(folder / "people.json", "people", {"people": people})
+    cohort = write_recordings(folder, recipe)
+    people = list(cohort.people.itertuples())
+    save_people(folder / "people.json", cohort)
     write_document(folder / "duplicates.json", "duplicates", {"pairs": []})
 
-    outcomes = [
-        _outcome(recipe, trial, band, people, random)
+    variants = [
+        _scored(recipe, trial, band, people, random)
         for trial in _trials(recipe, plan)
         for band in trial.bands
     ]
-    save_outcomes(folder / "scores.npz", outcomes)
+    save_scores(folder / "scores.npz", variants)
     names = ("results", "predictions", "confusion", "classes", "fits", "curves", "occlusion")
     results.run(
         scores=[folder / "scores.npz"],
@@ -95,13 +98,13 @@ def make_run(folder, **options):
         montage=recipe.montage,
         **{name: folder / f"tables/{name}.tsv" for name in (*names, "comparisons")},
     )
-    _write(folder / "tables/demographics.tsv", describe(people, recipe.groups))
+    write_frame(folder / "tables/demographics.tsv", describe_cohort(cohort))
     _write(folder / "tables/group_statistics.tsv", _statistics(recipe, plan, people, random))
     for name in plan.names:
         _analyses(folder / "tables" / name, recipe, plan.studies[name], people, random)
     if plan.studies[plan.names[0]].permutations and plan.headline(plan.names[0], "subject"):
         null = tuple(random.normal(1 / len(recipe.groups), 0.06, 99).tolist())
-        observed = next(m for m in outcomes[0].metrics if m["metric"] == "balanced_accuracy")
+        observed = next(m for m in variants[0].metrics if m["metric"] == "balanced_accuracy")
         test = PermutationTest(observed["value"], null, 3, len(people), len(people))
         write_document(folder / "permutation.json", "permutation", vars(test))
     audit.run(
@@ -118,8 +121,9 @@ def make_run(folder, **options):
 def write_recordings(folder, recipe):
     random = np.random.default_rng(1)
     recordings = [_recording(recipe, number, random) for number in range(recipe.n_recordings)]
-    write_document(folder / "recordings.json", "recordings", {"recordings": recordings})
-    return recordings
+    cohort = Cohort(tuple(recordings), recipe.groups)
+    save_recordings(folder / "recordings.json", cohort)
+    return cohort
 
 
 def _write(path, rows):
@@ -132,12 +136,9 @@ def _recording(recipe, number, random):
     name = recipe.ids[number] if number < len(recipe.ids) else f"sub-{number}"
     turn, group = divmod(number, len(recipe.groups))
     covariates = {"age": str(20 + turn % 40), "sex": "FM"[turn % 2], "site": "ABC"[turn % 3]}
-    listed = Listed(
-        name,
-        recipe.groups[group],
-        f"r{number}",
-        f"{name}.edf",
-        covariates if recipe.has_covariates else {},
+    covariates = covariates if recipe.has_covariates else {}
+    listed = Entry(
+        name, recipe.groups[group], f"r{number}", None, f"{name}.edf", 0, None, covariates
     )
     if number >= recipe.n_recordings - recipe.n_excluded:
         return replace(listed, problem=f"{name}.edf: <b>damaged</b>; see `allow_truncated`.")
@@ -176,7 +177,7 @@ def _trials(recipe, plan):
             yield replace(trial, scheme=of_sites, bands=trial.bands[:1], occlusion=False)
 
 
-def _outcome(recipe, trial, band, people, random):
+def _scored(recipe, trial, band, people, random):
     groups = trial.scheme.contrast.groups
     members = [number for number, each in enumerate(people) if each.group in groups]
     person = np.repeat(members, _EPOCHS)
@@ -232,7 +233,7 @@ def _statistics(recipe, plan, people, random):
         values = random.normal(1, 0.1, (len(people), len(features)))
         values += np.outer(membership != recipe.groups[0], planted)
         for contrast in contrasts_of(recipe.groups):
-            rows = group_differences([""] * len(features), values, membership, contrast)
+            rows = compare_groups(values, membership, contrast).to_dict("records")
             yield from (feature | row for feature, row in zip(features, rows, strict=True))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from restmark.cleaning.pipeline import clean
 from restmark.cleaning.settings import CleaningSettings, Preparation
+from restmark.cohort import Entry
 from restmark.cohort.synthetic.people import SFREQ, DemoSettings, synthetic_people
 from restmark.cohort.synthetic.signals import SITES, simulate
 from restmark.config.settings import Config
@@ -45,3 +46,7 @@ def features(signal, name="multifeature"):
     """Return the names, and the values (epochs, features), of all of a study's bands."""
     bands = [extract(BandEpochs(signal, band)) for band in study(name).band_settings().values()]
     return [name for names, _ in bands for name in names], np.hstack([v for _, v in bands])
+
+
+def entry(name, group, **covariates):
+    return Entry(name, group, name, None, name, 0, None, covariates)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from restmark.errors import CohortError, ConfigError
+from restmark.errors import ConfigError
 from restmark.models import build, model_class
 from restmark.models.classifiers.registry import CLASSIFIERS
 
@@ -73,7 +73,7 @@ def test_the_large_data_path_is_marked_and_about_as_good(name, options, sizes, e
     assert unseen.balanced_accuracy(approximate) > unseen.balanced_accuracy(exact) - 0.04
 
 
-def test_a_saved_state_predicts_identically_with_numpy_alone(people, tmp_path):
+def test_a_saved_state_predicts_identically_without_pickle(people, tmp_path):
     table = people((20, 15, 10), power=2, cov=2, spectrum=2)
     np.save(tmp_path / "x.npy", table.x)
     models = {name: table.fit(small(name)) for name in CLASSIFIERS}
@@ -82,7 +82,7 @@ def test_a_saved_state_predicts_identically_with_numpy_alone(people, tmp_path):
         assert model_class(name).from_state(model.state()).details() == model.details()
     script = """
 import sys
-sys.modules.update(dict.fromkeys(["scipy", "sklearn", "numba", "torch", "pyriemann", "pandas"]))
+sys.modules.update(dict.fromkeys(["mne", "pyriemann"]))
 import numpy as np
 from restmark.models import model_class
 for name in sys.argv[1:]:
@@ -101,11 +101,11 @@ def test_bad_data_is_named(name, epochs):
     table = epochs((10, 10))
     with pytest.raises(RuntimeError, match="not fitted"):
         small(name).predict_proba(table.x)
-    with pytest.raises(CohortError, match="nobody of class 1"):
-        replace(table, y=2 * table.y).fit(small(name))
+    with pytest.raises(ValueError, match="one class"):
+        replace(table, y=0 * table.y).fit(small(name))
     with pytest.raises(ValueError, match="units"):
         replace(table, units=table.units[1:]).fit(small(name))
-    with pytest.raises(ValueError, match=r"\(rows, 12\)"):
+    with pytest.raises(ValueError, match="expecting 12 features"):
         table.fit(small(name)).predict_proba(table.x[:, 1:])
     table.x[3, 5] = np.nan
     with pytest.raises(ValueError, match="row 3, column 5"):

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from sklearn.linear_model import Ridge
 from sklearn.metrics import roc_auc_score
 
-from restmark.errors import CohortError, ConfigError
+from restmark.errors import CohortError
 from restmark.models import build
 from restmark.models.classifiers.ridge import RidgePath
 from restmark.models.classifiers.stacking import Stacker, _solve_non_negative
@@ -166,10 +166,14 @@ def test_the_unit_of_the_covariances_does_not_matter(people):
     np.testing.assert_allclose(first, second, atol=1e-8)
 
 
+def test_a_family_that_it_does_not_know_is_used(people):
+    table, unseen = (people((40, 40), seed, power=2) for seed in range(2))
+    names = [name.replace("power", "novel") for name in table.names]
+    assert unseen.balanced_accuracy(replace(table, names=names).fit(build("ensemble"))) > 0.85
+
+
 def test_unusable_tables_are_named(people):
     table = people((5, 5))
-    with pytest.raises(ConfigError, match="no feature"):
-        replace(table, names=["age"] * len(table.names)).fit(build("ensemble"))
     with pytest.raises(ValueError, match="cov_theta"):
         replace(table, x=table.x[:, 1:], names=table.names[1:]).fit(build("ensemble"))
     with pytest.raises(CohortError, match="duplicate"):

@@ -1,18 +1,21 @@
 """The synthetic cohort, cleaned and measured, gives back what was planted in it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from synthetic_cohorts import cleaned, features, people, study
 
 from restmark.cohort.synthetic.people import DemoSettings, synthetic_people
 from restmark.cohort.synthetic.signals import ALPHA1_SITES, BETA_SITES, simulate
-from restmark.evaluation.admission import Person
-from restmark.evaluation.dataset import Block, Stack
-from restmark.evaluation.fitting import Labelled, fit
-from restmark.evaluation.folds import make_folds
+from restmark.dataset.dataset import Dataset
+from restmark.evaluation.fitting import fit_model
+from restmark.evaluation.folds import assign_folds
 from restmark.evaluation.metrics import Predictions, scores
-from restmark.evaluation.settings import Contrast, Recipe, Scheme
-from restmark.statistics.groups import group_differences
+from restmark.evaluation.outcome import Contrast
+from restmark.evaluation.scheme import Scheme
+from restmark.evaluation.trial import Recipe
+from restmark.features.extraction import features_named
+from restmark.statistics.groups import compare_groups
 
 pytestmark = pytest.mark.xdist_group("synthetic")
 CONTRAST = Contrast(("control", "patient"))
@@ -28,7 +31,8 @@ def cohort():
 def test_planted_effects_are_found_at_their_sites_and_bands(cohort):
     groups, names, values = cohort
     means = np.array([own.mean(axis=0) for own in values])
-    found = {row["feature"]: row for row in group_differences(names, means, groups, CONTRAST)}
+    table = compare_groups(means, groups, CONTRAST).assign(feature=names)
+    found = {row["feature"]: row for row in table.to_dict("records")}
 
     def strongest(prefix, sign):
         row = max(
@@ -58,16 +62,16 @@ def test_planted_effects_are_found_at_their_sites_and_bands(cohort):
 def cross_validate(cohort, groups, protocol):
     _, names, values = cohort
     person = np.repeat(np.arange(len(values)), [len(own) for own in values])
-    everyone = [Person(str(n), group, (), {}) for n, group in enumerate(groups)]
     scheme = Scheme(CONTRAST, protocol, 5)
-    folds = make_folds(everyone, range(len(everyone)), scheme, "test")
-    x = Stack([Block("all", names, np.vstack(values))])
-    data = Labelled(x, person, folds.label[person], person, 2)
+    folds = assign_folds(pd.DataFrame({"group": groups}), range(len(groups)), scheme, "test")
+    target, columns = folds.label[person], features_named(names)
+    data = Dataset.of(np.vstack(values), columns, person=person, target=target, unit=person)
     probabilities = np.empty((len(person), 2))
     for split in (folds.split(person, scheme, index) for index in range(5)):
-        fitted = fit(Recipe("svm", study("multifeature").models["svm"]), data, split.train, 0)
-        probabilities[split.test] = fitted.probabilities(x, split.test)
-    return scores(Predictions(person, data.label, probabilities).by_person())["balanced_accuracy"]
+        recipe = Recipe("svm", study("multifeature").models["svm"])
+        model = fit_model(recipe, data.take(split.train), 0).model
+        probabilities[split.test] = model.predict_proba(data[split.test])
+    return scores(Predictions(person, target, probabilities).by_person())["balanced_accuracy"]
 
 
 def test_shuffled_labels_score_at_chance_only_when_people_are_held_out(cohort):

@@ -6,7 +6,7 @@ import pytest
 from restmark.cli import main
 from restmark.cohort.synthetic.signals import SITES, write_edf
 from restmark.errors import CohortError
-from restmark.plan.run import Block, Plan
+from restmark.plan.run import Plan, StudyBand
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_a_band_edge_is_lowered_for_the_whole_cohort(plan_of):
     plan = plan_of(
         [(SITES, 128, 12), (SITES, 50, 12), (SITES, 100, 3)], studies=["mcrnn", "multifeature"]
     )
-    assert plan.bands[Block("mcrnn", "all")].band_hz == (0.5, 57.6)
+    assert plan.bands[StudyBand("mcrnn", "all")].band_hz == (0.5, 57.6)
     assert plan.studies["multifeature"].passband_hz == (4, 30)
     assert "lowered for the whole cohort" in plan.notes[0]
     assert len(plan.roster.candidates) == 10

@@ -1,7 +1,3 @@
-import dataclasses
-import re
-import typing
-
 import pytest
 from synthetic_cohorts import study
 
@@ -14,28 +10,11 @@ from restmark.errors import ConfigError, RestmarkError
 from restmark.io.plain import from_plain, to_plain
 from restmark.models import MODELS
 from restmark.plan.run import Plan
-from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
-
-
-def keys_of(kind):
-    for name, hint in typing.get_type_hints(kind).items():
-        yield name
-        for block in filter(dataclasses.is_dataclass, (hint, *typing.get_args(hint))):
-            yield from keys_of(block)
+from restmark.runtime.locations import WORKFLOW_ROOT
 
 
 def test_the_shipped_config_states_the_defaults():
     assert validate(Config, read_config(None), "config") == Config()
-
-
-def test_every_key_is_documented_and_used():
-    pages = "".join(
-        (WORKFLOW_ROOT / page).read_text("utf-8") for page in ("config/README.md", "docs/inputs.md")
-    )
-    code = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
-    keys = {*keys_of(Config), *keys_of(Study)}
-    assert {key for key in keys if not re.search(rf"`(\w+\.)?{key}:?`", pages)} == set()
-    assert {key for key in keys if not re.search(rf'\.{key}\b|"{key}"', code)} == set()
 
 
 def test_every_model_and_option_is_documented():

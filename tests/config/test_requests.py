@@ -9,8 +9,8 @@ from synthetic_cohorts import people, simulated
 from restmark.features.registry import FAMILIES
 from restmark.models import MODELS
 from restmark.plan import requests
-from restmark.plan.run import Block, Plan
-from restmark.runtime import libraries
+from restmark.plan.run import Plan, StudyBand
+from restmark.runtime import fingerprint, libraries
 
 
 def test_a_changed_model_line_reruns_its_folds_and_bundle_and_voids_their_checkpoints(monkeypatch):
@@ -24,7 +24,7 @@ def test_a_changed_model_line_reruns_its_folds_and_bundle_and_voids_their_checkp
     changed = replace(MODELS["mstcnn_se"], fixed={"attention": "eca"})
     monkeypatch.setitem(MODELS, "mstcnn_se", changed)
     for old, new in zip(before, asked("mstcnn"), strict=True):
-        assert old["settings"]["resume"]["code"] != new["settings"]["resume"]["code"]
+        assert old["settings"]["resume"].code != new["settings"]["resume"].code
     assert asked("mcrnn") == other
 
 
@@ -36,16 +36,27 @@ def test_a_changed_feature_line_reruns_just_its_bands(monkeypatch):
     before = asked()
     changed = replace(FAMILIES["log_spectrum"], target=FAMILIES["welch_power"].target)
     monkeypatch.setitem(FAMILIES, "log_spectrum", changed)
-    assert [b for b, new in asked().items() if new != before[b]] == [Block("recommended", "all")]
+    assert [b for b, new in asked().items() if new != before[b]] == [
+        StudyBand("recommended", "all")
+    ]
+
+
+def test_a_changed_feature_line_reruns_the_bundle_and_its_wording_reruns_nothing(monkeypatch):
+    def asked(**changes):
+        monkeypatch.setitem(FAMILIES, "covariance", replace(FAMILIES["covariance"], **changes))
+        plan = Plan({}, "test")
+        return repr(requests.bundle(plan, plan.headline("recommended")))
+
+    assert asked() == asked(label="Other", methods="other") != asked(unit="V²")
 
 
 def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypatch):
     def asked():
-        requests._fingerprint.cache_clear()
+        fingerprint.code_version.cache_clear()
         plan = Plan({}, "test")
         return {
             "clean": requests.clean(plan, "synthetic-001"),
-            "band": requests.band(plan, Block("multifeature", "beta")),
+            "band": requests.band(plan, StudyBand("multifeature", "beta")),
         }
 
     before, installed = asked(), libraries._installed

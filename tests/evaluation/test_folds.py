@@ -1,24 +1,28 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from restmark.dataset.splits import hold_out, thin
 from restmark.errors import CohortError
-from restmark.evaluation.admission import Person
-from restmark.evaluation.dataset import thin
-from restmark.evaluation.folds import hold_out, load_folds, make_folds, save_folds
-from restmark.evaluation.settings import Contrast, Scheme
+from restmark.evaluation.folds import assign_folds, load_folds, write_folds
+from restmark.evaluation.outcome import Contrast
+from restmark.evaluation.scheme import Scheme
 
 PAIR = Contrast(("a", "b"))
 
 
 def cohort(*sizes, site=lambda number: "x"):
     groups = [group for group, size in zip("abc", sizes, strict=False) for _ in range(size)]
-    return [Person(f"={n}", group, (), {"site": site(n)}) for n, group in enumerate(groups)]
+    return pd.DataFrame(
+        {"participant_id": f"={n}", "group": group, "site": site(n)}
+        for n, group in enumerate(groups)
+    )
 
 
 def splits(people, scheme, units=None, epochs=5):
-    folds = make_folds(people, units or range(len(people)), scheme, "test")
+    folds = assign_folds(people, units or range(len(people)), scheme, "test")
     person = np.repeat(np.arange(len(people)), epochs)
     return folds, person, [folds.split(person, scheme, i) for i in range(scheme.n_splits)]
 
@@ -94,7 +98,7 @@ def test_too_few_people(sizes, n_folds, fix):
 def test_folds_survive_their_table(protocol, tmp_path):
     people = cohort(4, 4, 3)
     folds, _, _ = splits(people, Scheme(Contrast(("a", "c")), protocol, 3, 2))
-    save_folds(tmp_path / "folds.tsv", folds, people)
+    write_folds(tmp_path / "folds.tsv", folds, people)
     for name, values in vars(load_folds(tmp_path / "folds.tsv")).items():
         assert np.array_equal(values, getattr(folds, name))
 

@@ -14,11 +14,10 @@ from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 
 # Stands in for conda's activation: the job's `python` is that of its rule's environment.
 DISPATCH = """
-import ast, pathlib, subprocess, sys
-request = sys.stdin.read()
-job = ast.literal_eval(request.splitlines()[0])["job"]
+import pathlib, pickle, subprocess, sys
+job = pickle.loads(pathlib.Path(sys.argv[-1]).read_bytes()).request["job"]
 pathlib.Path({ran!r}, job).touch()
-sys.exit(subprocess.run([{pythons!r}[job], *sys.argv[1:]], input=request, text=True).returncode)
+sys.exit(subprocess.run([{pythons!r}[job], *sys.argv[1:]]).returncode)
 """
 READ = """
 import json, pathlib, sys

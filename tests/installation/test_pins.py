@@ -18,7 +18,7 @@ PROJECT = tomllib.loads((WORKFLOW_ROOT / "pyproject.toml").read_text())["project
 PIP_PINS = dict(line.split("==") for line in PROJECT["dependencies"])
 # Only `restmark predict` and Snakemake's own process, to plan the run or to `--report`, use these.
 OUTSIDE_JOBS = {"openpyxl", "pydantic", "pygments", "pyyaml", "snakemake", "threadpoolctl"}
-FITTING = [*(spec.module for spec in MODELS.values()), "restmark.models.training.loop"]
+FITTING = [*(spec.module for spec in MODELS.values()), "restmark.models.training.estimator"]
 READERS = [
     f"restmark.recordings.formats.{path.stem}" for path in PACKAGE.glob("recordings/formats/*.py")
 ]
@@ -56,11 +56,12 @@ def distributions():
 
 def packages_needed(rule):
     loaded = LOADED_ON_DEMAND.get(rule, [])
-    pending, seen = [f"restmark.jobs.{name}" for name in (rule, "launch", "runner")] + loaded, set()
+    pending, seen = [f"restmark.jobs.{rule}", "restmark.runtime.job", *loaded], set()
     while pending:
         module = pending.pop()
         if module not in seen and module.startswith("restmark"):
-            pending += imported_by(module, on_demand=bool(loaded))
+            # No job reads a participants table, which is what `cohort` loads libraries for.
+            pending += imported_by(module, bool(loaded) and "cohort" not in module)
         seen.add(module)
     tops = {module.partition(".")[0] for module in seen} - {"restmark", *sys.stdlib_module_names}
     return {name for top in tops for name in distributions()[top]}

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from restmark.plan import handover, resources
-from restmark.plan.run import Block, Plan
+from restmark.plan import resources
+from restmark.plan.run import Plan, StudyBand
 from restmark.recordings import Header
 from restmark.recordings.sites import ALL_SITES
+from restmark.runtime import handover
 
 MB_PER_MIB = 2**20 / 1e6
 STUDIES = ["recommended", "multifeature", "mstcnn", "mcrnn", "cnn_gru_attn"]
@@ -32,7 +33,7 @@ def test_a_recording_asks_for_enough_and_not_much_more(n_sites, sfreq, duration_
         candidates={key: replace(candidate, header=Header("EDF", sfreq, duration_s, sites))},
         preparation=replace(plan.roster.preparation, montage=sites),
     )
-    theta = plan.bands[Block("multifeature", "theta")]
+    theta = plan.bands[StudyBand("multifeature", "theta")]
     for use, (peak_mib, cpu_s) in [
         (resources.of_recording(plan, "clean", key), cleaning),
         (resources.of_recording(plan, "band", key, theta), band),

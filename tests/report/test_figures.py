@@ -16,15 +16,15 @@ from restmark.recordings.sites import ALL_SITES, TEN_TWENTY
 from restmark.report import scalp
 from restmark.report.catalogue import load_catalogue
 from restmark.report.figures import gallery, style
-from restmark.report.figures.differences import differences
-from restmark.report.figures.maps import example_person
+from restmark.report.figures.differences import differences_drawn_as
+from restmark.report.figures.maps import shown_person
 from restmark.report.figures.networks import networks
 from restmark.report.figures.occlusion import occlusion
 from restmark.report.figures.plate import save
 from restmark.report.figures.predictions import calibration_points, roc, roc_points
 from restmark.report.figures.scores import by_band, by_protocol
 from restmark.report.figures.topographies import contrast_values, topographies
-from restmark.report.scores import Variant
+from restmark.report.variants import Variant
 from restmark.runtime.locations import WORKFLOW_ROOT
 
 HYDROCEL = (*TEN_TWENTY, *(site for site in ALL_SITES if site.startswith("E")))
@@ -93,12 +93,14 @@ def test_the_planted_site_is_red_and_starred_at_the_front_left(full_run):
     assert field.max() == pytest.approx(50, abs=8)
     stars = [line for line in axes.lines if line.get_marker() == "*"][-1].get_xydata()
     assert np.isclose(stars - (left + 1, bottom + 1), place).all(axis=1).any()
-    rows = run.table("group_statistics").where(family="relative_power", band="beta")
-    assert len(stars) == sum(p < 0.05 for p in rows.numbers("p_fdr"))
+    rows = run.rows("group_statistics", family="relative_power", band="beta")
+    assert len(stars) == (rows.p_fdr < 0.05).sum()
 
 
 def test_a_difference_of_logarithms_is_shown_as_one_of_power(full_run):
-    [found] = (f for f in differences(full_run.load(), False) if f.family == "welch_power")
+    [found] = (
+        f for f in differences_drawn_as(full_run.load(), "topography") if f.family == "welch_power"
+    )
     expected = 100 * (10 ** (found.means[1] - found.means[0]) - 1)
     assert contrast_values(found) == pytest.approx(expected)
 
@@ -106,8 +108,8 @@ def test_a_difference_of_logarithms_is_shown_as_one_of_power(full_run):
 def test_the_network_draws_and_counts_the_connections_that_differ(full_run):
     run = full_run.load()
     beta = next(networks(run)).figure.axes[-1]
-    rows = run.table("group_statistics").where(family="phase_lag_index", band="beta")
-    differing = [row["site"] for row in rows if float(row["p"]) < 0.05]
+    rows = run.rows("group_statistics", family="phase_lag_index", band="beta")
+    differing = rows.site[rows.p < 0.05]
     [lines] = beta.collections
     assert len(lines.get_segments()) == len(differing)
     assert lines.get_segments()[-1] == pytest.approx(scalp.project(PLANTED_PAIR.split("-")))
@@ -127,15 +129,15 @@ def test_the_drawn_roc_curve_has_the_area_of_the_results_table(full_run):
 def test_bands_are_shown_with_their_tests_against_the_passband(full_run):
     run = full_run.load()
     right = next(by_band(run)).figure.axes[1]
-    tests = [row for row in run.table("comparisons") if row["band"] != "all"]
+    tests = run.rows("comparisons").query("band != 'all'")
     dots = [line.get_xdata()[0] for line in right.lines if line.get_marker() in ("o", "s")]
     assert len(tests) == 4
-    assert sorted(dots) == sorted(float(row["difference"]) for row in tests)
+    assert sorted(dots) == sorted(tests.difference)
 
 
 def test_the_person_on_the_map_is_a_held_out_patient(full_run):
-    shown = example_person(full_run.load().table("mcrnn/map_people"), "HC")
-    assert (shown["trained"], shown["group"]) == ("no", "SZ")
+    shown = shown_person(full_run.load().rows("mcrnn/map_people"), "HC")
+    assert (shown["trained"], shown["group"]) == (False, "SZ")
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(0, 5)), max_size=30))

@@ -83,7 +83,7 @@ def test_a_recordings_page_shows_what_was_done_to_it(browser, full_run):
 
 def test_5000_recordings_are_sorted_filtered_and_paged(browser, full_run, tmp_path):
     run = Run(shutil.copytree(full_run.folder, tmp_path / "large"))
-    listed = write_recordings(run.folder, Recipe(n_recordings=5000, n_excluded=30))
+    listed = write_recordings(run.folder, Recipe(n_recordings=5000, n_excluded=30)).entries
     report.run(*run.files, run.folder / "figures", run.folder / "report.html")
     assert (run.folder / "report.html").stat().st_size < 10e6
     amplitudes = sorted(each.quality.amplitude_uv for each in listed if each.quality)

@@ -1,15 +1,14 @@
 import re
-import shutil
 from dataclasses import replace
 
 import pytest
 from made_up_run import make_run
 
-from restmark.report.page import assets, sheets
+from restmark.report.page import sheets
 from restmark.report.page.answer import answer, caveats
 from restmark.report.page.methods import write_methods
 from restmark.report.page.render import render_page
-from restmark.report.scores import Variant
+from restmark.report.variants import Variant
 
 SMALL = {"studies": ["multifeature"], "protocols": ["subject"], "leave_site_out": False}
 
@@ -33,7 +32,7 @@ def test_the_answer_is_the_first_studys_score_on_held_out_people(full_run):
 
 def test_the_answer_yields_to_the_permutation_test_and_to_confounds(full_run):
     run = full_run.load()
-    run.table("audit").rows.append({"check": "confound_age", "status": "warning", "detail": ""})
+    run.tables["audit"].loc[-1] = ["confound_age", "warning", ""]
     assert "also differ" in answer(run)[1]
     run.permutation = replace(run.permutation, observed=0.5)
     assert "could not rule out luck" in answer(run)[1]
@@ -104,11 +103,3 @@ def test_only_scores_of_split_epochs_are_marked_inflated(full_run):
         ("sites held out", "people", False),
         ("epochs split (inflated)", "epochs", True),
     }
-
-
-def test_a_changed_template_changes_the_digest(tmp_path, monkeypatch):
-    before = assets.templates_digest()
-    monkeypatch.setattr(assets, "TEMPLATES", shutil.copytree(assets.TEMPLATES, tmp_path / "copy"))
-    assert assets.templates_digest() == before
-    (assets.TEMPLATES / "page.css").write_text("")
-    assert assets.templates_digest() != before

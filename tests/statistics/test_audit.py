@@ -1,20 +1,26 @@
 """Each check fires on a synthetic cohort with its fault planted, and not on the clean one."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal
-from synthetic_cohorts import cleaned, people, simulated
+from synthetic_cohorts import cleaned, entry, people, simulated
 
+from restmark.cohort import Cohort
+from restmark.cohort.admission import Admission, admit
 from restmark.cohort.synthetic.signals import SITES, simulate
-from restmark.evaluation.admission import Admission, Listed, admit, people_of
-from restmark.evaluation.dataset import Block, Stack
-from restmark.evaluation.folds import make_folds
+from restmark.dataset.dataset import Dataset
+from restmark.evaluation.folds import assign_folds
+from restmark.evaluation.outcome import Contrast
 from restmark.evaluation.permutation import permutation_test
-from restmark.evaluation.settings import Contrast, Recipe, Scheme, Trial
+from restmark.evaluation.scheme import Scheme
+from restmark.evaluation.trial import Recipe, Trial
+from restmark.features.extraction import features_named
 from restmark.statistics import audit
-from restmark.statistics.confounds import confounds
+from restmark.statistics.confounds import check_confounds
 
 pytestmark = pytest.mark.xdist_group("audit")
 PEOPLE = people(12, duration_s=20)
@@ -73,10 +79,10 @@ def warnings_of(quality_of_patient=ordinary, covariates_of_patient=None):
             "site": "xy"[number // 12],
         }
         covariates |= (covariates_of_patient or {}) if is_patient else {}
-        roster.append(Listed(name, person.group, name, name, covariates))
+        roster.append(entry(name, person.group, **covariates))
         qualities[name] = (quality_of_patient if is_patient else ordinary)(person)
-    listed = admit(roster, qualities, Admission(10, 4))
-    findings = [*confounds(people_of(listed), listed, GROUPS), audit.exclusions(listed, GROUPS)]
+    cohort = Cohort(tuple(admit(roster, qualities, Admission(10, 4))), GROUPS)
+    findings = [*check_confounds(cohort), audit.check_exclusions(cohort)]
     assert {finding.check for finding in findings} == {*RECORDING_FAULTS, *TABLE_FAULTS}
     return {finding.check for finding in findings if finding.is_warning}
 
@@ -96,28 +102,21 @@ def test_a_fault_in_the_table(check):
 
 
 def permute(effect, seed, model="ensemble", count=39, epochs=1):
-    everyone = people_of([Listed(p.participant_id, p.group, "", "", {}) for p in PEOPLE])
+    everyone = pd.DataFrame(PEOPLE)
     scheme = Scheme(Contrast(GROUPS), "subject", 4, seed=seed)
-    folds = make_folds(everyone, range(24), scheme, "test")
+    folds = assign_folds(everyone, range(24), scheme, "test")
     person, random = np.repeat(np.arange(24), epochs), np.random.default_rng(seed)
     # Each person has a mark of their own, which shuffling epochs would take for an effect.
     values = (random.normal(size=(24, 6)) + effect * folds.label[:, None])[person]
-    x = Stack(
-        [
-            Block(
-                "all",
-                [f"power_a_{site}" for site in SITES[:6]],
-                values + random.normal(0, 0.1, values.shape),
-            )
-        ]
-    )
+    names = features_named(f"power_a_{site}" for site in SITES[:6])
+    x = Dataset.of(values + random.normal(0, 0.1, values.shape), names)
     trial = Trial("test", scheme, Recipe(model, {}, model == "ensemble"), ("all",))
     return permutation_test(trial, x, person, folds, count)
 
 
 @pytest.mark.parametrize("options", [{}, {"model": "svm", "epochs": 4}])
 def test_permutation_passes_a_real_effect(options):
-    finding = audit.permutation(permute(2, 0, **options), "test")
+    finding = audit.check_permutation(permute(2, 0, **options), "test")
     assert not finding.is_warning
     assert finding.detail.startswith("p = 0.025 from 39 shuffles")
 
@@ -125,14 +124,14 @@ def test_permutation_passes_a_real_effect(options):
 def test_permutation_fires_where_the_groups_do_not_differ():
     tests = [permute(0, seed, count=19) for seed in range(20)]
     # A valid test passes one null cohort in twenty; four or more would happen 2% of the time.
-    assert sum(audit.permutation(test, "test").is_warning for test in tests) >= 17
+    assert sum(audit.check_permutation(test, "test").is_warning for test in tests) >= 17
     assert np.mean([test.p for test in tests]) == pytest.approx(0.55, abs=0.2)
     assert np.mean([test.shuffled for test in tests]) == pytest.approx(0.5, abs=0.04)
 
 
 def test_an_untested_score_is_a_warning():
-    assert audit.permutation(None, "mcrnn").is_warning
-    assert not audit.permutation(permute(2, 0, count=19), "mcrnn").is_warning
+    assert audit.check_permutation(None, "mcrnn").is_warning
+    assert not audit.check_permutation(permute(2, 0, count=19), "mcrnn").is_warning
 
 
 @pytest.mark.parametrize(
@@ -157,26 +156,19 @@ def test_leakage(values, fires):
         }
         for protocol, value in zip(("subject", "segment", "segment_shuffled"), values, strict=True)
     ]
-    finding = audit.leakage(rows, {"s": "m"}, Contrast(GROUPS))
+    finding = audit.check_leakage(pd.DataFrame(rows), {"s": "m"}, Contrast(GROUPS))
     assert finding.is_warning == fires
     assert all(f"{value:.2f}" in finding.detail for value in values)
-    assert audit.leakage(rows[1:2], {"s": "m"}, Contrast(GROUPS)).is_warning
+    assert audit.check_leakage(pd.DataFrame(rows[1:2]), {"s": "m"}, Contrast(GROUPS)).is_warning
 
 
 def test_a_column_filled_in_for_one_group_only_is_a_warning():
+    known = {"control": {}, "patient": {"site": "B", "age": "30"}}
     roster = [
-        Listed(
-            name := p.participant_id,
-            p.group,
-            name,
-            name,
-            {"site": "B", "age": "30"} if p.group == "patient" else {},
-            None,
-            ordinary(p),
-        )
+        replace(entry(p.participant_id, p.group, **known[p.group]), quality=ordinary(p))
         for p in PEOPLE
     ]
-    found = confounds(people_of(roster), roster, GROUPS)
+    found = check_confounds(Cohort(tuple(roster), GROUPS))
     assert {finding.check for finding in found if finding.is_warning} == {
         "confound_site",
         "confound_age",

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 from scipy import stats
+from synthetic_cohorts import entry
 
-from restmark.evaluation.admission import Person
+from restmark.cohort import Cohort
 from restmark.evaluation.mapping import EpochMap, positions
-from restmark.evaluation.settings import Contrast
-from restmark.statistics.demographics import describe
-from restmark.statistics.groups import group_differences
+from restmark.evaluation.outcome import Contrast
+from restmark.statistics.demographics import describe_cohort
+from restmark.statistics.groups import compare_groups
 from restmark.statistics.severity import severity_association
 
 GROUPS = np.repeat(["a", "b", "c"], [10, 14, 8])
@@ -15,7 +16,7 @@ VALUES = np.random.default_rng(0).normal(size=(32, 4)) + np.outer(GROUPS == "b",
 
 def test_two_groups_give_the_t_test_hedges_g_and_benjamini_hochberg():
     values = np.column_stack([VALUES, np.ones(32)])
-    *rows, constant = group_differences("vwxyz", values, GROUPS, Contrast(("a", "b")))
+    *rows, constant = compare_groups(values, GROUPS, Contrast(("a", "b"))).to_dict("records")
     t, p = stats.ttest_ind(VALUES[GROUPS == "b"], VALUES[GROUPS == "a"])
     ranked = np.sort(p) * 4 / np.arange(1, 5)
     assert [row["p"] for row in rows] == pytest.approx(p)
@@ -29,7 +30,7 @@ def test_two_groups_give_the_t_test_hedges_g_and_benjamini_hochberg():
 
 
 def test_more_groups_give_eta_squared():
-    [row, *_] = group_differences("wxyz", VALUES, GROUPS, Contrast(("a", "b", "c")))
+    row = compare_groups(VALUES, GROUPS, Contrast(("a", "b", "c"))).iloc[0]
     fitted = np.array([VALUES[group == GROUPS, 0].mean() for group in GROUPS])
     assert row["effect_size"] == pytest.approx(fitted.var() / VALUES[:, 0].var())
 
@@ -37,17 +38,20 @@ def test_more_groups_give_eta_squared():
 def test_demographics_use_the_columns_present():
     ages = {"a": [20, 30, 40], "b": [50, 60, 70]}
     people = [
-        Person(
-            "",
+        entry(
+            f"{group}{age}",
             group,
-            (),
-            {"age": str(age), "sex": "F" if age < 35 else "M"}
-            | ({"months": "4"} if age == 50 else {}),
+            age=str(age),
+            sex="F" if age < 35 else "M",
+            **({"months": "4"} if age == 50 else {}),
         )
         for group in ages
         for age in ages[group]
     ]
-    rows = {row["characteristic"]: row for row in describe(people, "ab")}
+    rows = {
+        row["characteristic"]: row
+        for row in describe_cohort(Cohort(tuple(people), ("a", "b"))).to_dict("records")
+    }
     assert rows["age"]["group_a"] == "30.0 ± 10.0 (20 to 40)"
     assert rows["age"]["p"] == pytest.approx(stats.ttest_ind(*ages.values()).pvalue)
     assert (rows["sex"]["group_a"], rows["sex"]["group_b"]) == ("F: 2, M: 1", "F: 0, M: 3")

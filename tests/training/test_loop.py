@@ -7,11 +7,10 @@ import pytest
 import torch
 from synthetic_cohorts import study
 
-from restmark.config.study import Grid
-from restmark.evaluation.dataset import Block, Stack
-from restmark.evaluation.fitting import Labelled, fit, restore
-from restmark.evaluation.grid import search
-from restmark.evaluation.settings import Recipe
+from restmark.dataset.dataset import Dataset
+from restmark.evaluation.fitting import fit_model, restore_model
+from restmark.evaluation.grid import search_grid
+from restmark.evaluation.trial import Grid, Recipe
 from restmark.models.training import loop
 from restmark.models.training.loop import TrainingData, train_network
 from restmark.models.training.settings import TrainingSettings
@@ -121,24 +120,24 @@ def test_an_interrupted_fit_resumes_to_the_same_weights(tmp_path, monkeypatch, c
         caplog.clear()
         with caplog.at_level(logging.INFO):
             network, _ = train_network("mcrnn", {}, data, settings, 0, checkpoint)
-        assert ("resuming after epoch 2" in caplog.text) == resumes
+        assert ("resuming after pass 2" in caplog.text) == resumes
         assert same_weights(network, train_network("mcrnn", {}, data, settings, 0)[0])
         assert not checkpoint.exists()
 
 
-def labelled(values):
+def labelled(values, n_rows=None):
     person = np.arange(len(values)) // 10
-    return Labelled(Stack([Block("all", [], values)]), person, person % 2, person, 2)
+    return Dataset.of(values, person=person, target=person % 2, unit=person).take(slice(n_rows))
 
 
 def test_neither_a_fit_nor_a_grid_search_reads_the_test_rows():
     watched, recipe = Watched(rhythms().x), Recipe("psd_gru", {"units": 4}, training=QUICK)
-    fitted = fit(recipe, labelled(watched), np.arange(80), 0)
+    fitted = fit_model(recipe, labelled(watched, 80), 0)
     assert fitted.details["n_validation"] == 20
     grid = Grid(
         {"units": (2, 4, 6)}, epochs=2, finalists=2, final_epochs=(3, 90), final_batch_sizes=(8,)
     )
-    rows = search(recipe, grid, labelled(watched), np.arange(80), 0)
+    rows = search_grid(recipe, grid, labelled(watched, 80), 0).to_dict("records")
     assert watched.read == set(range(80))
     best = sorted(rows[:3], key=lambda row: (-row["validation_accuracy"], row["validation_loss"]))[
         :2
@@ -149,19 +148,19 @@ def test_neither_a_fit_nor_a_grid_search_reads_the_test_rows():
 
 
 def test_a_stored_network_predicts_the_same():
-    data, recipe, rows = labelled(rhythms().x), Recipe("mcrnn", {}, training=QUICK), np.arange(120)
-    fitted = fit(recipe, data, rows, 0)
-    again = restore(recipe, fitted.model.state(), (3, 24), 2)
-    assert np.array_equal(again.probabilities(data.x, rows), fitted.probabilities(data.x, rows))
+    data, recipe = labelled(rhythms().x), Recipe("mcrnn", {}, training=QUICK)
+    model = fit_model(recipe, data, 0).model
+    again = restore_model(recipe, model.state(), (3, 24), 2)
+    assert np.array_equal(again.predict_proba(data), model.predict_proba(data))
 
 
 def test_batches_come_from_disk(tmp_path):
     values = np.memmap(tmp_path / "rows.f32", "f4", "w+", shape=(40_000, 2, 96))
     values[:] = np.random.default_rng(0).normal(size=(1, 2, 96))
     recipe = Recipe("psd_gru", {"units": 2}, training=replace(QUICK, batch_size=512, max_epochs=1))
-    fit(recipe, labelled(values), np.arange(100), 0)
+    fit_model(recipe, labelled(values, 100), 0)
     tracemalloc.start()
-    fitted = fit(recipe, labelled(values), np.arange(len(values)), 0)
+    fitted = fit_model(recipe, labelled(values), 0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert fitted.details["n_train"] == 36_000

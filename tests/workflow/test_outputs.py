@@ -1,6 +1,6 @@
 """What one run of the default studies leaves behind."""
 
-import json
+import pickle
 import subprocess
 import sys
 
@@ -13,9 +13,9 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from restmark.evaluation.metrics import METRICS
 from restmark.features.settings import BandSettings
-from restmark.io.plain import to_plain
 from restmark.io.tables import read_table
-from restmark.runtime.locations import PACKAGE
+from restmark.runtime.job import Job
+from restmark.runtime.request import request
 
 pytestmark = pytest.mark.xdist_group("default studies")
 
@@ -119,25 +119,16 @@ def test_nothing_is_written_outside_the_results_and_no_header_field_gets_in(fini
 def test_a_band_job_imports_nothing_heavy(finished, tmp_path):
     signal = next((finished.folder / "results/recordings").glob("007-*/clean.npz"))
     features = ("relative_power", "fuzzy_entropy", "phase_lag_index")
-    request = {
-        "job": "band",
-        "settings": {
-            "band": to_plain(BandSettings("beta", (13, 30), (4, 30), 100, 4, 0.5, features))
-        },
-        "inputs": {"signal": [str(signal)]},
-        "outputs": {"epochs": [str(tmp_path / "e.npz")], "features": [str(tmp_path / "f.parquet")]},
-        "log": str(tmp_path / "log"),
-    }
+    band = BandSettings("beta", (13, 30), (4, 30), 100, 4, 0.5, features)
+    outputs = {"epochs": tmp_path / "e.npz", "features": tmp_path / "f.parquet"}
+    job = Job(request("band", band=band), {"signal": signal}, outputs, tmp_path / "log")
     script = (
-        "import sys, json; from restmark.jobs.runner import execute; "
-        "execute(json.loads(sys.argv[1])); print(*sys.modules)"
+        "import pickle, sys; from restmark.runtime.job import execute; "
+        "failure = execute(pickle.load(sys.stdin.buffer)); print(*sys.modules); sys.exit(failure)"
     )
-    subprocess.run(
-        [sys.executable, "-c", script, json.dumps(request)], cwd=PACKAGE.parent, check=True
-    )
-    assert not {"mne", "pandas", "sklearn", "torch", "scipy.signal"} & set(
-        (tmp_path / "log").read_text().split()
-    )
+    subprocess.run([sys.executable, "-c", script], input=pickle.dumps(job), check=True)
+    loaded = set((tmp_path / "log").read_text().split())
+    assert "numba" in loaded and not {"mne", "pandas", "sklearn", "torch", "scipy.signal"} & loaded
     # So a job gives the same on its own as under the preloader.
     assert (tmp_path / "f.parquet").read_bytes() == (
         signal.parent / "multifeature/beta.parquet"

@@ -12,8 +12,7 @@ from restmark.cleaning.result import load_signal
 from restmark.cli import main
 from restmark.cohort.synthetic.signals import SITES, write_edf
 from restmark.errors import RestmarkError
-from restmark.evaluation.dataset import load_blocks
-from restmark.evaluation.fitting import model_input
+from restmark.evaluation.inputs import open_input
 from restmark.io.tables import read_table
 from restmark.prediction import load_bundle
 from restmark.prediction.predictor import prepare
@@ -44,14 +43,14 @@ def test_predict_prepares_a_recording_exactly_as_the_workflow_does(finished, stu
         results / "cohort" / b
         for b in (*blocks, *(f"multifeature/{b}" for b in ("theta", "alpha1", "alpha2", "beta")))
     ]
-    stored, person = load_blocks(
+    trained_on = open_input(
+        pipeline.recipe,
         [stem.with_suffix(".f32") for stem in stems],
         [stem.with_suffix(".npz") for stem in stems],
-        pipeline.recipe.whole_recordings,
     )
     number = [each["participant_id"] for each in finished.table("features")].index("007")
-    trained_on, x = model_input(pipeline.recipe, stored), prepare(cleaned, pipeline)
-    assert x.names == trained_on.names
+    x, person = prepare(cleaned, pipeline), trained_on.rows.person
+    assert x.columns.equals(trained_on.columns)
     assert np.array_equal(x[np.arange(x.shape[0])], trained_on[np.flatnonzero(person == number)])
 
 
@@ -127,7 +126,15 @@ def test_loading_a_bundle_runs_no_code(bundle, tmp_path):
         tmp_path / "name.npz",
         **arrays | {"manifest": np.frombuffer(json.dumps(manifest).encode(), "u1")},
     )
-    for name in ("array", "pickle", "cut", "name", "absent"):
+    manifest["pipeline"]["recipe"] |= {
+        "model": "svm",
+        "options": {"estimator": "builtins.open", "file": str(sprung), "mode": "w"},
+    }
+    np.savez(
+        tmp_path / "estimator.npz",
+        **arrays | {"manifest": np.frombuffer(json.dumps(manifest).encode(), "u1")},
+    )
+    for name in ("array", "pickle", "cut", "name", "estimator", "absent"):
         with pytest.raises(RestmarkError):
             restmark.predict(tmp_path / f"{name}.npz", [])
     assert not sprung.exists()

@@ -98,6 +98,18 @@ def test_an_output_without_a_record_is_made_again(project):
     assert per_recording(project) == {"clean": N_CLEANED, "band": N_BANDS * N_CLEANED}
 
 
+def test_cleanup_metadata_has_an_output_trusted_as_it_is(project):
+    shutil.rmtree(project.folder / "results/.records")
+    outputs = [p.relative_to(project.folder) for p in project.folder.glob("results/*/007-*/*.*")]
+    project.run("--cleanup-metadata", *outputs)
+    assert per_recording(project)["clean"] == N_CLEANED - 1
+
+
+def test_the_database_backend_does_not_bypass_the_records(project):
+    override(project, models={"svm": {"c": 2}})
+    assert project.pending("evaluate", "--persistence-backend", "db")["train"] == 11
+
+
 def test_a_models_setting_even_without_snakemakes_own_folder(project):
     shutil.rmtree(project.folder / ".snakemake")
     override(project, models={"svm": {"c": 2}})
@@ -115,7 +127,7 @@ def test_a_models_setting_even_without_snakemakes_own_folder(project):
     ("module", "expected"),
     [
         ("features/entropy.py", {"band": 4 * N_CLEANED}),
-        ("features/covariance.py", {"band": N_CLEANED}),
+        ("features/families/covariance.py", {"band": N_CLEANED}),
         ("models/classifiers/svm.py", {}),
         ("cleaning/ica.py", {"clean": N_CLEANED, "band": N_BANDS * N_CLEANED}),
     ],

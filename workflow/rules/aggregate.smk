@@ -1,10 +1,10 @@
 # The cohort's tables.
 
 
-rule results:
+use rule job as results with:
     """Write every model's scores, predictions and paired comparisons."""
     input:
-        scores=score_files,
+        scores=lambda wildcards: [f"{RESULTS}/folds/{name.folder}/scores.npz" for name in trials()],
         people=f"{COHORT}/enrolled.json",
     output:
         results=f"{TABLES}/results.tsv",
@@ -21,23 +21,17 @@ rule results:
         batch("tables")
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("results"),
-        runtime=runtime_of("results"),
     params:
-        job=lambda wildcards: requests.results(PLAN),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.results(PLAN),
 
 
-rule describe:
+use rule job as describe with:
     """Compare the groups' features and characteristics."""
     input:
-        indexes=feature_indexes,
+        # These exist only if enough of every group was included.
+        lambda wildcards: folds_of(next(iter(trials()))),
+        indexes=of_bands(PLAN.bands, ".npz"),
         people=f"{COHORT}/people.json",
-        enough_people=first_folds,
     output:
         statistics=f"{TABLES}/group_statistics.tsv",
         demographics=f"{TABLES}/demographics.tsv",
@@ -47,25 +41,18 @@ rule describe:
         batch("tables")
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("describe"),
-        runtime=runtime_of("describe"),
     params:
-        job=lambda wildcards: requests.job("describe", groups=PLAN.groups),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("describe", groups=PLAN.groups),
 
 
-rule audit:
+use rule job as audit with:
     """Check whether the scores mean what they seem to."""
     input:
         results=f"{TABLES}/results.tsv",
         people=f"{COHORT}/people.json",
+        permutation=permutation_file,
         recordings=f"{COHORT}/recordings.json",
         duplicates=f"{COHORT}/duplicates.json",
-        permutation=permutation_file,
     output:
         table=f"{TABLES}/audit.tsv",
     log:
@@ -74,18 +61,11 @@ rule audit:
         batch("tables")
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("audit"),
-        runtime=runtime_of("audit"),
     params:
-        job=lambda wildcards: requests.audit(PLAN),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.audit(PLAN),
 
 
-rule provenance:
+use rule job as provenance with:
     """Record the settings and versions of the run."""
     output:
         document=f"{RESULTS}/provenance.json",
@@ -94,12 +74,5 @@ rule provenance:
     localrule: True
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("provenance"),
-        runtime=runtime_of("provenance"),
     params:
-        job=lambda wildcards: or_stop(requests.provenance)(PLAN),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: or_stop(requests.provenance)(PLAN),

@@ -1,33 +1,8 @@
 # The cohort: who is in it, and their rows side by side.
 
 
-rule admit:
-    """Say who is included, and who is not and why."""
-    input:
-        qualities=lambda wildcards: of_every_recording("quality.json"),
-        demo=demo_table,
-    output:
-        table=f"{TABLES}/subjects.tsv",
-        people=f"{COHORT}/people.json",
-        recordings=f"{COHORT}/recordings.json",
-    log:
-        f"{LOGS}/admit.log",
-    localrule: True
-    conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("admit"),
-        runtime=runtime_of("admit"),
-    params:
-        job=lambda wildcards: requests.admit(PLAN),
-        call=call,
-    shell:
-        RUN_JOB
-
-
-rule enrol:
-    """List the same people for the models, without what only describes them."""
+use rule job as enrol with:
+    """Judge each cleaned recording, and so decide whom the models learn from."""
     input:
         qualities=lambda wildcards: of_every_recording("quality.json"),
     output:
@@ -36,19 +11,31 @@ rule enrol:
         f"{LOGS}/enrol.log",
     localrule: True
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("admit"),
-        runtime=runtime_of("admit"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.enrol(PLAN),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.enrol(PLAN),
 
 
-rule duplicates:
+use rule job as admit with:
+    """List everyone with their verdict, and with what only describes them."""
+    input:
+        [f"{RESULTS}/demo/participants.tsv"] if PLAN.roster.synthetic else [],
+        qualities=lambda wildcards: of_every_recording("quality.json"),
+        enrolled=f"{COHORT}/enrolled.json",
+    output:
+        table=f"{TABLES}/subjects.tsv",
+        people=f"{COHORT}/people.json",
+        recordings=f"{COHORT}/recordings.json",
+    log:
+        f"{LOGS}/admit.log",
+    localrule: True
+    conda:
+        "../../envs/report.yaml"
+    params:
+        request=lambda wildcards: requests.admit(PLAN),
+
+
+use rule job as duplicates with:
     """Find the same signal under two ids."""
     input:
         signatures=lambda wildcards: of_every_recording("signature.npz"),
@@ -60,22 +47,15 @@ rule duplicates:
     group:
         batch("cohort", if_short="duplicates")
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("duplicates"),
-        runtime=runtime_of("duplicates"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.job("duplicates"),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("duplicates"),
 
 
-rule gather:
+use rule job as gather with:
     """Join one band's epochs or features for everyone included."""
     input:
-        parts=band_files,
+        parts=lambda wildcards: of_every_recording(f"{wildcards.study}/{wildcards.band}.npz"),
         people=f"{COHORT}/enrolled.json",
     output:
         values=f"{COHORT}/{{study}}/{{band}}.f32",
@@ -85,22 +65,16 @@ rule gather:
     group:
         batch("cohort", if_short="gather")
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("gather"),
-        runtime=runtime_of("gather"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.gather(PLAN, block_of(wildcards)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.gather(PLAN, band_of(wildcards)),
 
 
-rule feature_table:
+use rule job as feature_table with:
     """Write each person's mean features."""
     input:
-        indexes=feature_indexes,
+        # Studies without features are here too, so that the target `features` cuts their epochs.
+        indexes=of_bands(PLAN.bands, ".npz"),
         people=f"{COHORT}/enrolled.json",
     output:
         table=f"{TABLES}/features.tsv",
@@ -109,13 +83,6 @@ rule feature_table:
     group:
         batch("cohort", if_short="feature_table")
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("feature_table"),
-        runtime=runtime_of("feature_table"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.job("feature_table"),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("feature_table"),

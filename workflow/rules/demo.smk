@@ -3,7 +3,7 @@
 
 if PLAN.roster.synthetic:
 
-    rule simulate:
+    use rule job as simulate with:
         """Write one synthetic person's recording as EDF."""
         output:
             recording=f"{RESULTS}/demo/edf/{{recording}}.edf",
@@ -13,17 +13,10 @@ if PLAN.roster.synthetic:
             batch("recordings")
         conda:
             "../../envs/cleaning.yaml"
-        threads: 1
-        resources:
-            mem_mb=memory_of("simulate"),
-            runtime=runtime_of("simulate"),
         params:
-            job=lambda wildcards: requests.simulate(PLAN, wildcards.recording),
-            call=call,
-        shell:
-            RUN_JOB
+            request=lambda wildcards: requests.simulate(PLAN, wildcards.recording),
 
-    rule list_demo:
+    use rule job as list_demo with:
         """Write the synthetic cohort's participants table."""
         output:
             table=f"{RESULTS}/demo/participants.tsv",
@@ -31,13 +24,6 @@ if PLAN.roster.synthetic:
             f"{LOGS}/list_demo.log",
         localrule: True
         conda:
-            "../../envs/features.yaml"
-        threads: 1
-        resources:
-            mem_mb=memory_of("list_demo"),
-            runtime=runtime_of("list_demo"),
+            "../../envs/report.yaml"
         params:
-            job=lambda wildcards: requests.job("list_demo", roster=PLAN.roster.listed),
-            call=call,
-        shell:
-            RUN_JOB
+            request=lambda wildcards: request("list_demo", roster=PLAN.roster.listed),

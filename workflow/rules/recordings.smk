@@ -1,10 +1,10 @@
 # One recording at a time. Nothing here knows a diagnosis.
 
 
-rule clean:
+use rule job as clean with:
     """Read one recording, mend its channels and remove its artefacts."""
     input:
-        unpack(recording_files),
+        recording_files,
     output:
         fif=f"{RECORDING}/clean_raw.fif",
         signal=f"{RECORDING}/clean.npz",
@@ -16,18 +16,11 @@ rule clean:
         batch("recordings")
     conda:
         "../../envs/cleaning.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("clean"),
-        runtime=runtime_of("clean"),
     params:
-        job=lambda wildcards: requests.clean(PLAN, wildcards.recording),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.clean(PLAN, wildcards.recording),
 
 
-rule band:
+use rule job as band with:
     """Filter one recording to one band, cut its epochs and compute their features."""
     input:
         signal=f"{RECORDING}/clean.npz",
@@ -40,12 +33,5 @@ rule band:
         batch("recordings")
     conda:
         "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("band"),
-        runtime=runtime_of("band"),
     params:
-        job=lambda wildcards: requests.band(PLAN, block_of(wildcards)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.band(PLAN, band_of(wildcards)),

@@ -4,7 +4,7 @@
 report: "../report/workflow.rst"
 
 
-rule figures:
+use rule job as figures with:
     """Draw every figure as PNG and SVG, with its caption."""
     input:
         unpack(report_sources),
@@ -23,18 +23,11 @@ rule figures:
         batch("report")
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("figures"),
-        runtime=runtime_of("figures"),
     params:
-        job=lambda wildcards: requests.job("figures"),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("figures"),
 
 
-rule report:
+use rule job as report with:
     """Write the answer, the audit, every figure and the methods as one page."""
     input:
         unpack(report_sources),
@@ -47,12 +40,5 @@ rule report:
         batch("report")
     conda:
         "../../envs/report.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("report"),
-        runtime=runtime_of("report"),
     params:
-        job=report_request,
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("report", ["restmark.report.page.*"]),

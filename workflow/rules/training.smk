@@ -1,7 +1,11 @@
 # Folds, and the models fitted on them.
 
+from restmark.models.networks.registry import NETWORKS
 
-rule folds:
+NETWORK = "|".join(NETWORKS)
+
+
+use rule job as folds with:
     """Assign one contrast's people to folds."""
     input:
         people=f"{COHORT}/enrolled.json",
@@ -12,51 +16,38 @@ rule folds:
         f"{LOGS}/folds/{SCHEME}.log",
     localrule: True
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("folds"),
-        runtime=runtime_of("folds"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.folds(PLAN, *wildcards),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.folds(PLAN, *wildcards),
 
 
-rule train:
+use rule job as train with:
     """Fit one fold of one model, and predict its held-out part."""
     input:
-        unpack(trial_files),
+        unpack(dataset_files),
+        folds=folds_file,
     output:
         predictions=f"{RESULTS}/folds/{TRIAL}/{{fold}}.parquet",
         model=f"{RESULTS}/folds/{TRIAL}/{{fold}}.npz",
     log:
         f"{LOGS}/train/{TRIAL}/{{fold}}.log",
     wildcard_constraints:
-        model=models_of("classifier"),
+        model=rf"(?!(?:{NETWORK})/)\w+",
     group:
         batch("fits", if_short="train")
     conda:
         "../../envs/models.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("train"),
-        runtime=runtime_of("train"),
     params:
-        job=lambda wildcards: requests.train(PLAN, trial_name(wildcards), int(wildcards.fold)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.train(PLAN, trial_name(wildcards), int(wildcards.fold)),
 
 
 # A rule of their own lets networks alone ask for a GPU or for threads.
 use rule train as train_network with:
     wildcard_constraints:
-        model=models_of("network"),
+        model=NETWORK,
 
 
-rule score:
+use rule job as score with:
     """Pool one model's folds into scores with intervals."""
     input:
         unpack(fold_files),
@@ -67,22 +58,16 @@ rule score:
     group:
         batch("scores", if_short="score")
     conda:
-        "../../envs/features.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("score"),
-        runtime=runtime_of("score"),
+        "../../envs/report.yaml"
     params:
-        job=lambda wildcards: requests.job("score", trial=trial_of(wildcards)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: request("score", lines=[], trial=trial_of(wildcards)),
 
 
-rule permute:
+use rule job as permute with:
     """Refit the headline model with people's labels shuffled."""
     input:
-        unpack(trial_files),
+        unpack(dataset_files),
+        folds=folds_file,
     output:
         test=f"{COHORT}/{{study}}/permutation.json",
     log:
@@ -91,47 +76,35 @@ rule permute:
         batch("fits", if_short="permute")
     conda:
         "../../envs/models.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("permute"),
-        runtime=runtime_of("permute"),
     params:
-        job=lambda wildcards: requests.fitting(
+        request=lambda wildcards: requests.fitting(
             "permute", trial_of(wildcards), count=PLAN.studies[wildcards.study].permutations
         ),
-        call=call,
-    shell:
-        RUN_JOB
 
 
-rule grid:
+use rule job as grid with:
     """Search a network's options on validation data."""
     input:
-        unpack(trial_files),
+        unpack(dataset_files),
+        folds=folds_file,
     output:
         table=f"{TABLES}/{{study}}/grid_{{protocol}}.tsv",
     log:
         f"{LOGS}/grid/{{study}}/{{protocol}}.log",
     conda:
         "../../envs/models.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("grid"),
-        runtime=runtime_of("grid"),
     params:
-        job=lambda wildcards: requests.fitting(
+        request=lambda wildcards: requests.fitting(
             "grid", trial_of(wildcards), grid=PLAN.studies[wildcards.study].grid
         ),
-        call=call,
-    shell:
-        RUN_JOB
 
 
-rule epoch_map:
+use rule job as epoch_map with:
     """Lay epochs out by the first fold's network."""
     input:
-        unpack(trial_files),
-        model=first_fold_model,
+        unpack(dataset_files),
+        folds=folds_file,
+        model=lambda wildcards: f"{RESULTS}/folds/{trial_name(wildcards).folder}/0.npz",
         people=f"{COHORT}/people.json",
     output:
         epochs=f"{TABLES}/{{study}}/map_epochs.tsv",
@@ -141,21 +114,16 @@ rule epoch_map:
         f"{LOGS}/epoch_map/{{study}}.log",
     conda:
         "../../envs/models.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("epoch_map"),
-        runtime=runtime_of("epoch_map"),
     params:
-        job=lambda wildcards: requests.fitting("epoch_map", trial_of(wildcards)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: requests.fitting("epoch_map", trial_of(wildcards)),
 
 
-rule bundle:
+use rule job as bundle with:
     """Train a study's headline model on everyone, and save it with its preprocessing."""
     input:
-        unpack(trial_files),
+        # These exist only if enough of every group was included.
+        folds_file,
+        unpack(dataset_files),
         people=f"{COHORT}/enrolled.json",
         recordings=f"{COHORT}/recordings.json",
         duplicates=f"{COHORT}/duplicates.json",
@@ -165,12 +133,5 @@ rule bundle:
         f"{LOGS}/bundle/{{study}}.log",
     conda:
         "../../envs/models.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory_of("bundle"),
-        runtime=runtime_of("bundle"),
     params:
-        job=lambda wildcards: requests.bundle(PLAN, trial_name(wildcards)),
-        call=call,
-    shell:
-        RUN_JOB
+        request=lambda wildcards: or_stop(requests.bundle)(PLAN, trial_name(wildcards)),

@@ -24,16 +24,16 @@ def run(arguments: argparse.Namespace) -> int:
     path = arguments.configfile or arguments.config
     plan = Plan(read_config(path), str(path or "config"))
     roster = plan.roster
-    for listed in sorted(roster.listed, key=lambda each: bool(each.problem)):
-        who = f"{listed.participant_id} ({listed.group or 'no group'})"
-        if listed.problem:
-            print(f"excluded  {who}: {listed.problem}")
+    for entry in sorted(roster.listed, key=lambda each: bool(each.problem)):
+        who = f"{entry.participant_id} ({entry.group or 'no group'})"
+        if entry.problem:
+            print(f"excluded  {who}: {entry.problem}")
         elif arguments.all or len(roster.candidates) <= _SHOWN:
-            print(f"included  {who}: {listed.file}: {_describe(plan, listed.key)}")
+            print(f"included  {who}: {entry.file}: {_describe(plan, entry.key)}")
 
-    people = Counter({r.participant_id: r.group for r in roster.listed if not r.problem}.values())
-    rates = Counter(f"{each.header.sfreq:g} Hz" for each in roster.candidates.values())
-    notes = Counter(note for each in roster.candidates.values() for note in each.header.notes)
+    people = Counter(roster.cohort.people.group)
+    rates = Counter(f"{header.sfreq:g} Hz" for header in roster.headers.values())
+    notes = Counter(note for header in roster.headers.values() for note in header.notes)
     montage = roster.preparation.montage
     print(f"\n{len(roster.candidates)} of {len(roster.listed)} recordings would be included.")
     print("People:", ", ".join(f"{people[group]} {group}" for group in roster.cohort.groups))
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _describe(plan: Plan, key: str) -> str:
-    header = plan.roster.candidates[key].header
+    header = plan.roster.headers[key]
     lacking = plan.roster.preparation.sites_to_interpolate(header.sites, header.sites)
     facts = f"{header.format}, {len(header.sites)} sites, {header.sfreq:g} Hz"
     missing = f"; {' '.join(lacking)} would be interpolated" if lacking else ""

@@ -1,15 +1,26 @@
-"""What reading a participants table gives."""
+"""The cohort: a row for each listed recording, and the tables that those rows make."""
 
 import hashlib
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from restmark.cleaning.result import Quality
+    from restmark.recordings import Header
+
+HOSPITAL = "site"
+"""The column of where a person was recorded. Elsewhere in the code, a site is an electrode."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One recording of one person.
+    """One recording of one person, from the participants table to the report.
 
     `key` names the recording's results folder. `path` is None where no recording was found, and
     `file` is its name for the user. `row` is as a spreadsheet shows it, or 0 in a BIDS root
@@ -25,6 +36,24 @@ class Entry:
     row: int
     problem: str | None
     covariates: dict[str, str]
+    header: "Header | None" = None
+    sidecars: tuple[str, ...] = ()
+    stamp: str = ""
+    """The sizes and times of its files. Snakemake alone misses a file replaced by an older one."""
+    quality: "Quality | None" = None
+    """Known once it has been cleaned."""
+
+    @property
+    def has_braces(self) -> bool:
+        """Whether Snakemake could take part of a path for a wildcard, as in "{3F25}.edf".
+
+        Such files are no inputs of a rule; the stamp alone tells when they change.
+        """
+        return any("{" in name for name in (str(self.path), *self.sidecars))
+
+    def without_location(self) -> "Entry":
+        """Return it as the results hold it, so that neither moving nor reordering changes it."""
+        return replace(self, path=None, row=0, header=None, sidecars=(), stamp="")
 
 
 @dataclass(frozen=True)
@@ -32,9 +61,49 @@ class Cohort:
     """Entries by id and file; groups with the controls first; notes on what was assumed."""
 
     entries: tuple[Entry, ...]
-    groups: tuple[str, ...]
-    control_group: str | None
-    notes: tuple[str, ...]
+    groups: tuple[str, ...] = ()
+    control_group: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def included(self) -> list[Entry]:
+        """The recordings without a problem, by id. A person is someone who has one of them."""
+        return sorted((e for e in self.entries if not e.problem), key=lambda e: e.participant_id)
+
+    @cached_property
+    def recordings(self) -> "pd.DataFrame":
+        """A row for each listed recording, with its quality. `person` is -1 if it is excluded."""
+        from restmark.cleaning.result import Quality
+
+        names = ["participant_id", "group", "key", "file", "problem"]
+        table = _frame([vars(entry) for entry in self.entries], names)
+        numbers = self.people.reset_index().set_index("participant_id").person
+        person = table.participant_id.map(numbers).where(table.problem.isna(), -1)
+        names = [
+            *(each.name for each in fields(Quality) if each.name != "problem"),
+            "rejected_share",
+        ]
+        quality = [{name: getattr(e.quality, name, None) for name in names} for e in self.entries]
+        return table.assign(person=person.astype(int)).join(_frame(quality, names))
+
+    @cached_property
+    def included_recordings(self) -> "pd.DataFrame":
+        """The rows of `recordings` that are analysed."""
+        return self.recordings[self.recordings.person >= 0]
+
+    @cached_property
+    def people(self) -> "pd.DataFrame":
+        """A row for each person, indexed by their number: `participant_id`, `group`, covariates."""
+        table = _frame([vars(entry) for entry in self.included], ["participant_id", "group"])
+        table = table.drop_duplicates("participant_id", ignore_index=True).rename_axis("person")
+        return table.join(self.covariates, suffixes=("", " (covariate)"))
+
+    @cached_property
+    def covariates(self) -> "pd.DataFrame":
+        """The other columns of `people`, as text. The first row that gives a value counts."""
+        table = _frame([entry.covariates for entry in self.included])
+        ids = _frame([vars(entry) for entry in self.included], ["participant_id"]).participant_id
+        return table.groupby(ids.factorize()[0]).first()
 
 
 @dataclass(frozen=True)
@@ -56,3 +125,10 @@ def recording_key(participant_id: str, file: str) -> str:
     both = unicodedata.normalize("NFC", f"{participant_id}\0{file}")
     digest = hashlib.sha256(both.encode(errors="surrogatepass"))
     return f"{readable}-{digest.hexdigest()[:10]}"
+
+
+def _frame(rows: list[dict], columns: list[str] | None = None) -> "pd.DataFrame":
+    # Imported here, as the jobs on one recording do without pandas.
+    import pandas as pd
+
+    return pd.DataFrame(rows, columns=columns)

@@ -11,7 +11,8 @@ from restmark.config.study import Study
 from restmark.config.validation import read_yaml, validate
 from restmark.errors import ConfigError, suggestion
 from restmark.features.registry import FAMILIES
-from restmark.models import lookup
+from restmark.models.building import users_estimator
+from restmark.models.catalogue import MODELS
 from restmark.models.options import resolve_options
 from restmark.runtime.locations import WORKFLOW_ROOT
 
@@ -110,8 +111,13 @@ def _with_checked_models(study: Study) -> Study:
     """Check the models against the study, and fill in their options' defaults."""
     models: dict[str, dict[str, Any]] = {study.headline: {}} | study.models
     for name, options in models.items():
-        spec = lookup(name)
-        models[name] = {**spec.options, **{k: _option(name, k, v) for k, v in options.items()}}
+        spec = study.spec(name)
+        options = {key: _as_number(value) for key, value in options.items()}
+        if spec.is_users:
+            models[name] = options
+            _check_users(name, options)
+            continue
+        models[name] = resolve_options(name, options)
         if spec.kind == "classifier" and not study.features:
             raise ConfigError(f"{name} needs `features`.")
         pairwise = any(FAMILIES[feature].pairwise for feature in study.features)
@@ -119,12 +125,14 @@ def _with_checked_models(study: Study) -> Study:
             raise ConfigError(
                 f"{name} is a network, and takes epochs' signals or features of single sites."
             )
-        if name == "ensemble" and not study.whole_recordings:
-            raise ConfigError("ensemble needs `whole_recordings: true`.")
-    if (study.analyses or study.grid) and lookup(study.headline).kind != "network":
+        if spec.needs_whole_recordings and not study.whole_recordings:
+            raise ConfigError(f"{name} needs `whole_recordings: true`.")
+    if study.whole_recordings and not study.features:
+        raise ConfigError("whole_recordings needs `features`.")
+    if (study.analyses or study.grid) and study.spec(study.headline).kind != "network":
         raise ConfigError("analyses and grid need a network as the headline model.")
     for name in study.band_models:
-        lookup(name)
+        study.spec(name)
     if study.grid:
         options = {
             key: tuple(_option(study.headline, key, value) for value in values)
@@ -136,8 +144,19 @@ def _with_checked_models(study: Study) -> Study:
     )
 
 
+def _check_users(name: str, options: Mapping[str, Any]) -> None:
+    if name in MODELS or not re.fullmatch(r"\w+", name, re.ASCII):
+        raise ConfigError(
+            f'rename the model "{name}". One of your own needs a name that none of restmark\'s '
+            "has, of letters, digits and _."
+        )
+    users_estimator(name, options, seed=0)
+
+
 def _option(model: str, key: str, value: Any) -> Any:
-    # YAML reads 1e-3, which has no point, as text.
-    if isinstance(value, str) and re.fullmatch(r"\d+e-?\d+", value):
-        value = float(value)
-    return resolve_options(model, {key: value})[key]
+    return resolve_options(model, {key: _as_number(value)})[key]
+
+
+def _as_number(value: Any) -> Any:
+    """YAML reads 1e-3, which has no point, as text."""
+    return float(value) if isinstance(value, str) and re.fullmatch(r"\d+e-?\d+", value) else value

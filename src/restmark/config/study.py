@@ -5,29 +5,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from restmark.errors import require, suggestion
+from restmark.evaluation.trial import Grid
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import WHOLE_PASSBAND, BandSettings
+from restmark.models.catalogue import spec_of
+from restmark.models.spec import ModelSpec
 from restmark.models.training.settings import TrainingSettings
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A search in two stages: network options first, then the finalists' epochs and batch size."""
-
-    options: dict[str, tuple[Any, ...]]
-    epochs: int = 10
-    batch_size: int = 200
-    max_rows: int = 3000
-    finalists: int = 3
-    final_epochs: tuple[int, ...] = (80, 90, 100)
-    final_batch_sizes: tuple[int, ...] = (128, 256)
-
-    def __post_init__(self) -> None:
-        lists = (*self.options.values(), self.final_epochs, self.final_batch_sizes)
-        require(all(lists), "every list needs at least one value")
-        require(min(self.epochs, self.finalists, *self.final_epochs) >= 1, "counts start at 1")
-        sizes = (self.batch_size, self.max_rows, *self.final_batch_sizes)
-        require(min(sizes) >= 2, "batch sizes and max_rows must be 2 or more")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,13 +73,17 @@ class Study(TrainingSettings):
                 not self.features or high - low >= max(0.5, 1 / self.epoch_s),
                 f"{name} is too narrow for epochs of {self.epoch_s:g} s; widen it or raise epoch_s",
             )
-        needs_bands = set(self.features) - {"log_spectrum"}
+        needs_bands = any(FAMILIES[name].kind != "spectrum" for name in self.features)
         require(bool(self.bands) or not needs_bands, "these features need at least one band")
 
     @property
     def training(self) -> TrainingSettings:
         """Just the keys that drive the training loop."""
         return TrainingSettings(**{f.name: getattr(self, f.name) for f in fields(TrainingSettings)})
+
+    def spec(self, model: str) -> ModelSpec:
+        """Return what is known of one of its models."""
+        return spec_of(model, self.models.get(model, {}))
 
     def band_settings(self) -> dict[str, BandSettings]:
         """Return the settings of each per-recording job, by the name of its band."""

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from restmark.cleaning.signature import SIGNATURE_HZ
 
@@ -56,18 +58,10 @@ def find_copies(signatures: Sequence[np.ndarray]) -> list[Copy]:
 
 def tie_together(n_people: int, pairs: Sequence[tuple[int, int]]) -> list[int]:
     """Return each person's unit: the lowest number among the people whom `pairs` link them to."""
-    parent = list(range(n_people))
-
-    def root(person: int) -> int:
-        while parent[person] != person:
-            parent[person] = parent[parent[person]]
-            person = parent[person]
-        return person
-
-    for pair in pairs:
-        low, high = sorted(map(root, pair))
-        parent[high] = low
-    return [root(person) for person in range(n_people)]
+    first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
+    links = coo_array((np.ones(len(first)), (first, second)), shape=(n_people, n_people))
+    component = connected_components(links, directed=False)[1]
+    return np.unique(component, return_index=True)[1][component].tolist()
 
 
 def _keys(signature: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

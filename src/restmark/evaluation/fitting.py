@@ -1,111 +1,72 @@
-"""Fit any model on a training part, through one interface for classifiers and networks."""
+"""Fit any model on a training part, and apply it, through scikit-learn's interface."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.utils.validation import has_fit_parameter
 
-from restmark.evaluation.dataset import Block, Stack, thin
-from restmark.evaluation.folds import hold_out
-from restmark.evaluation.settings import Recipe
-from restmark.models import build, model_class
-from restmark.runtime.seeds import derive_seed
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.splits import thin
+from restmark.evaluation.outcome import Outcome
+from restmark.evaluation.trial import Recipe, Resume
+from restmark.models.building import estimator, users_estimator
 
 # Half a GiB of float32 to learn from, and a sixteenth of that to predict at a time.
 MAX_TRAINING_VALUES = 2**27
 _VALUES_AT_ONCE = 2**23
 
 
-@dataclass(frozen=True)
-class Labelled:
-    """Rows, and for each its person, class and unit. No inner split parts a unit."""
-
-    x: Stack
-    person: np.ndarray
-    label: np.ndarray
-    unit: np.ndarray
-    n_classes: int
-
-
-@dataclass(frozen=True)
-class Resume:
-    """Where an interrupted fit keeps its progress, and the code that may take it up."""
-
-    path: str
-    code: str
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A trained classifier or `ScaledNetwork`, with what its fitting found."""
+class Fit(NamedTuple):
+    """A trained estimator, with what its fitting found."""
 
     model: Any
-    is_network: bool
     details: dict[str, Any]
 
-    def probabilities(self, x: Stack, rows: np.ndarray) -> np.ndarray:
-        """Return (rows, classes)."""
-        if self.is_network:
-            return self.model.probabilities(x, rows)
-        parts = np.array_split(rows, -(-len(rows) * x.shape[1] // _VALUES_AT_ONCE))
-        return np.concatenate([self.model.predict_proba(x[part]) for part in parts])
+
+def fit_model(recipe: Recipe, data: Dataset, seed: int, resume: Resume | None = None) -> Fit:
+    """Fit a model on all of `data`, whose rows have a `target` and a `unit`.
+
+    Its scaling, selection and validation can come from nothing else.
+    """
+    if recipe.spec.is_users:
+        model = users_estimator(recipe.model, recipe.options, seed)
+    else:
+        model = estimator(recipe.model, seed, recipe.training, **recipe.options)
+    if resume and recipe.training:
+        model.set_params(checkpoint=resume.path, code=resume.code)
+    x: Any = data
+    details = {}
+    if not getattr(model, "reads_in_batches", False):
+        rows = np.arange(data.shape[0])
+        most = min(recipe.max_training_rows or len(rows), MAX_TRAINING_VALUES // _width(data))
+        data = data.take(thin(rows, data.rows.person.to_numpy(), most))
+        x, details = data[:], {"n_train": data.shape[0], "thinned": data.shape[0] < len(rows)}
+    units = data.rows.unit.to_numpy()
+    known = {"units": units, "groups": units, "columns": data.columns}
+    taken = {name: value for name, value in known.items() if has_fit_parameter(model, name)}
+    model.fit(x, data.rows.target.to_numpy(), **taken)
+    return Fit(model, details | (model.details() if hasattr(model, "details") else {}))
 
 
-def model_input(recipe: Recipe, blocks: Sequence[Block]) -> Stack:
-    """Lay the blocks out as the recipe's model takes them."""
-    sites = {name.rpartition("_")[2] for block in blocks for name in block.names}
-    return Stack(blocks, len(sites) if recipe.training else None)
+def predict_rows(outcome: Outcome, model: Any, data: Dataset) -> np.ndarray:
+    """Return the predictions for all of `data`, which is read a part at a time."""
+    n_rows = data.shape[0]
+    parts = np.array_split(np.arange(n_rows), -(-n_rows * _width(data) // _VALUES_AT_ONCE))
+    return np.concatenate([outcome.predict(model, data[rows]) for rows in parts if len(rows)])
 
 
-def fit(
-    recipe: Recipe, data: Labelled, rows: np.ndarray, seed: int, resume: Resume | None = None
-) -> Fitted:
-    """Fit a model on `rows` alone: its scaling, selection and validation all come from them."""
-    if recipe.training is None:
-        most = min(recipe.max_training_rows or len(rows), MAX_TRAINING_VALUES // data.x.shape[1])
-        used = thin(rows, data.person, most)
-        model = build(recipe.model, seed=seed, **recipe.options)
-        model.fit(data.x[used], data.label[used], data.unit[used], data.x.names)
-        details = {"n_train": len(used), "thinned": len(used) < len(rows), **model.details()}
-        return Fitted(model, False, details)
-
-    # Imported here so that a classifier's job does not load torch.
-    from restmark.models.training.loop import TrainingData, train_network
-
-    share, split_seed = recipe.training.validation_share, derive_seed(seed, "validation")
-    inner = hold_out(rows, data.label[rows], data.unit[rows], share, split_seed)
-    network, progress = train_network(
-        recipe.model,
-        recipe.options,
-        TrainingData(data.x, data.label, data.n_classes, inner.train, inner.test, not data.x.names),
-        recipe.training,
-        seed,
-        checkpoint=Path(resume.path) if resume else None,
-        code=resume.code if resume else "",
-    )
-    details = {
-        "n_train": len(inner.train),
-        "n_validation": len(inner.test),
-        "epochs": len(progress.curves),
-        "best_epoch": progress.best_epoch,
-        "seconds": sum(row["seconds"] for row in progress.curves),
-        "curves": progress.curves,
-    }
-    return Fitted(network, True, details)
-
-
-def restore(
+def restore_model(
     recipe: Recipe, state: Mapping[str, np.ndarray], shape: Sequence[int], n_classes: int
-) -> Fitted:
-    """Rebuild a model from `Fitted.model.state()`; `shape` is that of one row of its input."""
-    if recipe.training is None:
-        return Fitted(model_class(recipe.model).from_state(state), False, {})
+) -> Any:
+    """Rebuild one of restmark's own models from its state. No name in `recipe` is imported.
 
-    from restmark.models.training.network import ScaledNetwork
+    `shape` is that of one row of its input, which a network's state of release 0.1.0 lacks.
+    """
+    sizes = {"input_shape": np.array(shape), "n_classes": np.array(n_classes)}
+    return estimator(recipe.model, **recipe.options).load({**sizes, **state})
 
-    sizes = {"n_channels": shape[0], "n_times": shape[1], "n_classes": n_classes}
-    return Fitted(
-        ScaledNetwork.from_state(state, recipe.model, **sizes, **recipe.options), True, {}
-    )
+
+def _width(data: Dataset) -> int:
+    return math.prod(data.shape[1:])

@@ -1,31 +1,24 @@
 """Who or what is held out in each fit."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from restmark.evaluation.admission import Person
-from restmark.evaluation.settings import HELD_OUT_PEOPLE, Scheme
-from restmark.io.tables import read_table, write_table
+from restmark.cohort.entries import HOSPITAL
+from restmark.dataset.splits import Split, deal, hold_out, shuffled_within_class
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE, Scheme
+from restmark.io.frames import read_frame, write_frame
 from restmark.runtime.seeds import derive_seed
 
 NEVER = -1
 
 
 @dataclass(frozen=True)
-class Split:
-    """Row numbers on each side of one fit. An empty `test` means that there is nothing to fit."""
-
-    train: np.ndarray
-    test: np.ndarray
-
-
-@dataclass(frozen=True)
 class Folds:
-    """A contrast's people. Each array has a row for each of them."""
+    """An outcome's people. Each array has a row for each of them."""
 
     person: np.ndarray
     """Their numbers in the cohort."""
@@ -38,7 +31,7 @@ class Folds:
     def of_rows(self, person: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For rows that belong to `person`, return the place in these arrays, label and unit.
 
-        All three are `NEVER` for the rows of people outside the contrast.
+        All three are `NEVER` for the rows of people without the outcome.
         """
         place = np.searchsorted(self.person, person).clip(max=len(self.person) - 1)
         inside = self.person[place] == person
@@ -55,76 +48,51 @@ class Folds:
         repeat, fold = divmod(index, scheme.folds)
         if scheme.protocol in HELD_OUT_PEOPLE:
             held_out = self.fold[place[rows], repeat] == fold
-            # Under `site`, a held-out person's duplicate can belong to another site.
+            # Under `site`, a held-out person's duplicate can belong to another hospital.
             return Split(rows[~np.isin(unit[rows], unit[rows[held_out]])], rows[held_out])
+        strata = scheme.outcome.strata(label[rows])
         if scheme.test_share:
             seed = derive_seed(scheme.seed, "hold-out", index)
-            return hold_out(rows, label[rows], rows, scheme.test_share, seed)
-        dealt = deal(label[rows], rows, scheme.folds, derive_seed(scheme.seed, "epochs", repeat))
+            return hold_out(rows, strata, rows, scheme.test_share, seed)
+        dealt = deal(strata, rows, scheme.folds, derive_seed(scheme.seed, "epochs", repeat))
         return Split(rows[dealt != fold], rows[dealt == fold])
 
 
-def deal(labels: np.ndarray, units: np.ndarray, n_folds: int, seed: int) -> np.ndarray:
-    """Deal whole units into folds like cards, class by class, and return each row's fold."""
-    _, first, inverse = np.unique(units, return_index=True, return_inverse=True)
-    fold = np.empty(len(first), dtype=int)
-    fold[_shuffled_within_class(labels[first], seed)] = np.arange(len(first)) % n_folds
-    return fold[inverse]
-
-
-def hold_out(
-    rows: np.ndarray, labels: np.ndarray, units: np.ndarray, share: float, seed: int
-) -> Split:
-    """Set aside a share of each class's units: at least one, unless it is the only one."""
-    names, first = np.unique(units, return_index=True)
-    order = _shuffled_within_class(labels[first], seed)
-    chosen = []
-    for label in np.unique(labels[first]):
-        own = order[labels[first][order] == label]
-        chosen.append(own[: min(len(own) - 1, max(1, round(share * len(own))))])
-    aside = np.isin(units, names[np.concatenate(chosen)])
-    return Split(rows[~aside], rows[aside])
-
-
-def make_folds(people: Sequence[Person], units: Sequence[int], scheme: Scheme, study: str) -> Folds:
-    """Assign the people of the scheme's contrast to folds."""
-    groups = scheme.contrast.groups
-    members = np.array([n for n, person in enumerate(people) if person.group in groups], dtype=int)
-    scheme.check_size(Counter({units[n]: people[n].group for n in members[::-1]}.values()), study)
+def assign_folds(people: pd.DataFrame, units: Sequence[int], scheme: Scheme, study: str) -> Folds:
+    """Assign those of the cohort's `people` who have the scheme's outcome to folds."""
+    members = pd.DataFrame({"label": scheme.outcome.targets(people)})
+    members["unit"] = pd.Series(units)
+    distinct = members.drop_duplicates("unit")
+    scheme.check_size(people.group[distinct.index].value_counts().to_dict(), study)
     if scheme.protocol not in HELD_OUT_PEOPLE:
         # Splitting epochs cannot keep duplicates on one side, so only the first of them is used.
-        members = np.sort(members[np.unique(np.array(units)[members], return_index=True)[1]])
-    label = np.array([groups.index(people[number].group) for number in members])
-    unit = np.array(units)[members]
-    columns = []
+        members = distinct
+    label, unit = members.label.to_numpy(), members.unit.to_numpy()
+    strata, columns = scheme.outcome.strata(label), []
     if scheme.protocol == "subject":
         seeds = (derive_seed(scheme.seed, "people", repeat) for repeat in range(scheme.repeats))
-        columns = [deal(label, unit, scheme.folds, seed) for seed in seeds]
+        columns = [deal(strata, unit, scheme.folds, seed) for seed in seeds]
     elif scheme.protocol == "site":
-        sites = np.array([people[number].covariates.get("site", "") for number in members])
-        columns = [_site_folds(sites, label, unit, scheme)]
+        hospitals = people.reindex(members.index, columns=[HOSPITAL])[HOSPITAL].to_numpy()
+        columns = [_hospital_folds(hospitals, strata, unit, scheme)]
     elif scheme.protocol == "segment_shuffled":
         label = _unrelated_labels(label, derive_seed(scheme.seed, "shuffle"))
-    return Folds(members, label, unit, np.array(columns, int).reshape(-1, len(members)).T)
+    fold = np.array(columns, int).reshape(-1, len(members)).T
+    return Folds(members.index.to_numpy(), label, unit, fold)
 
 
-def save_folds(path: Path, folds: Folds, people: Sequence[Person]) -> None:
+def write_folds(path: Path, folds: Folds, people: pd.DataFrame) -> None:
     """Write the folds as a table, a row for each person."""
-    repeats = [f"fold_in_repeat_{repeat}" for repeat in range(folds.fold.shape[1])]
-    columns = ["participant_id", "group", "person", "label", "unit", *repeats]
-    numbers = np.column_stack([folds.person, folds.label, folds.unit, folds.fold]).tolist()
-    rows = ([people[row[0]].participant_id, people[row[0]].group, *row] for row in numbers)
-    write_table(path, (dict(zip(columns, row, strict=True)) for row in rows), columns)
+    table = people.loc[folds.person, ["participant_id", "group"]].reset_index(drop=True)
+    table = table.assign(person=folds.person, label=folds.label, unit=folds.unit)
+    write_frame(path, table.join(pd.DataFrame(folds.fold).add_prefix("fold_in_repeat_")))
 
 
 def load_folds(path: Path) -> Folds:
-    """Read what `save_folds` wrote."""
-    numbers = np.array([list(row.values())[2:] for row in read_table(path)], dtype=int)
-    return Folds(numbers[:, 0], numbers[:, 1], numbers[:, 2], numbers[:, 3:])
-
-
-def _shuffled_within_class(labels: np.ndarray, seed: int) -> np.ndarray:
-    return np.lexsort((np.random.default_rng(seed).random(len(labels)), labels))
+    """Read what `write_folds` wrote."""
+    table = read_frame(path)
+    person, label, unit = (table[name].to_numpy() for name in ("person", "label", "unit"))
+    return Folds(person, label, unit, table.filter(like="fold_in_repeat_").to_numpy(int))
 
 
 def _unrelated_labels(labels: np.ndarray, seed: int) -> np.ndarray:
@@ -135,18 +103,18 @@ def _unrelated_labels(labels: np.ndarray, seed: int) -> np.ndarray:
     counts = np.bincount(labels)
     spread = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
     shuffled = np.empty_like(labels)
-    shuffled[_shuffled_within_class(labels, seed)] = np.sort(labels)[spread.argsort(kind="stable")]
+    shuffled[shuffled_within_class(labels, seed)] = np.sort(labels)[spread.argsort(kind="stable")]
     return shuffled
 
 
-def _site_folds(
-    sites: np.ndarray, label: np.ndarray, unit: np.ndarray, scheme: Scheme
+def _hospital_folds(
+    hospitals: np.ndarray, strata: np.ndarray, unit: np.ndarray, scheme: Scheme
 ) -> np.ndarray:
-    """A site is held out only if the others have two people of each group to learn from."""
-    fold = np.full(len(sites), NEVER)
-    for index, site in enumerate(scheme.sites):
-        rest = ~np.isin(unit, unit[sites == site])
-        left = (len(set(unit[rest & (label == each)])) for each in np.unique(label))
+    """A hospital is held out only if the others have two people of each stratum to learn from."""
+    fold = np.full(len(hospitals), NEVER)
+    for index, hospital in enumerate(scheme.sites):
+        rest = ~np.isin(unit, unit[hospitals == hospital])
+        left = (len(set(unit[rest & (strata == each)])) for each in np.unique(strata))
         if min(left) >= 2:
-            fold[sites == site] = index
+            fold[hospitals == hospital] = index
     return fold

@@ -6,19 +6,18 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from restmark.config.study import Grid
-from restmark.evaluation.dataset import thin
-from restmark.evaluation.fitting import Labelled, fit
-from restmark.evaluation.settings import Recipe
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.splits import thin
+from restmark.evaluation.fitting import fit_model
+from restmark.evaluation.trial import Grid, Recipe
 
 log = logging.getLogger(__name__)
 
 
-def search(
-    recipe: Recipe, grid: Grid, data: Labelled, train: np.ndarray, seed: int
-) -> list[dict[str, Any]]:
-    """Return a row for each candidate. Only `train` is read; its validation part gives the scores.
+def search_grid(recipe: Recipe, grid: Grid, train: Dataset, seed: int) -> pd.DataFrame:
+    """Return a row for each candidate, scored on the validation part of `train`.
 
     No candidate trains for longer than the recipe's `max_epochs`.
     """
@@ -26,7 +25,7 @@ def search(
     training = recipe.training
 
     def run(
-        name: str, stage: str, rows: np.ndarray, batch_size: int, lengths: list[int]
+        name: str, stage: str, data: Dataset, batch_size: int, lengths: list[int]
     ) -> list[dict[str, Any]]:
         """One fit serves every length, since a shorter one would be its beginning."""
         lengths = sorted({min(length, training.max_epochs) for length in lengths})
@@ -38,7 +37,7 @@ def search(
                 training, batch_size=batch_size, max_epochs=lengths[-1], patience=None
             ),
         )
-        curves = fit(changed, data, rows, seed).details["curves"]
+        curves = fit_model(changed, data, seed).details["curves"]
         described = {
             "stage": stage,
             "candidate": name,
@@ -55,10 +54,12 @@ def search(
         f"M{number}": dict(zip(grid.options, values, strict=True))
         for number, values in enumerate(itertools.product(*grid.options.values()), 1)
     }
-    sample = thin(train, data.person, grid.max_rows)
+    sample = train.take(
+        thin(np.arange(train.shape[0]), train.rows.person.to_numpy(), grid.max_rows)
+    )
     first = [run(name, "network", sample, grid.batch_size, [grid.epochs])[0] for name in candidates]
     ranked = sorted(first, key=lambda row: (-row["validation_accuracy"], row["validation_loss"]))
-    return first + [
+    second = [
         row
         for finalist in ranked[: grid.finalists]
         for batch_size in grid.final_batch_sizes
@@ -66,3 +67,4 @@ def search(
             finalist["candidate"], "training", train, batch_size, list(grid.final_epochs)
         )
     ]
+    return pd.DataFrame(first + second)

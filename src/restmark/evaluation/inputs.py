@@ -1,48 +1,43 @@
 """A trial's input, as every job that fits its model needs it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from restmark.evaluation.dataset import Block, load_blocks
-from restmark.evaluation.fitting import Labelled, model_input
-from restmark.evaluation.folds import Folds, Split, load_folds
-from restmark.evaluation.settings import HELD_OUT_PEOPLE, Trial
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.files import read_dataset, read_means
+from restmark.evaluation.folds import Folds
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE, Scheme
+from restmark.evaluation.trial import Recipe
 from restmark.features.settings import WHOLE_PASSBAND
 
 
-@dataclass(frozen=True)
-class TrialInput:
-    """The cohort's rows, the person of each, and the contrast's folds."""
+def open_input(
+    recipe: Recipe, values: Sequence[Path], indexes: Sequence[Path], band: str = WHOLE_PASSBAND
+) -> Dataset:
+    """Join the files of one band, or of them all. Only people's means are read at once."""
+    parts = [
+        read_means(index) if recipe.whole_recordings else read_dataset(path, index)
+        for path, index in zip(values, indexes, strict=True)
+        if band in (WHOLE_PASSBAND, index.stem)
+    ]
+    return Dataset.join(parts)
 
-    trial: Trial
-    blocks: Sequence[Block]
-    person: np.ndarray
-    folds: Folds
 
-    @classmethod
-    def load(
-        cls, trial: Trial, values: list[Path], indexes: list[Path], folds: Path
-    ) -> "TrialInput":
-        """Open the files; the rows stay on disk."""
-        return cls(
-            trial, *load_blocks(values, indexes, trial.recipe.whole_recordings), load_folds(folds)
-        )
+def with_targets(data: Dataset, folds: Folds, scheme: Scheme) -> Dataset:
+    """Give each row its `target` and `unit`.
 
-    def labelled(self, band: str = WHOLE_PASSBAND) -> Labelled:
-        """Return the rows of one band, or of them all.
+    Where the protocol splits epochs, so does the validation inside a fit, as in the papers.
+    """
+    _, target, unit = folds.of_rows(data.rows.person.to_numpy())
+    if scheme.protocol not in HELD_OUT_PEOPLE:
+        unit = np.arange(len(unit))
+    return data.assign(target=target, unit=unit)
 
-        Where the protocol splits epochs, so does the validation inside a fit, as in the papers.
-        """
-        blocks = [block for block in self.blocks if band in (WHOLE_PASSBAND, block.band)]
-        _, label, unit = self.folds.of_rows(self.person)
-        if self.trial.scheme.protocol not in HELD_OUT_PEOPLE:
-            unit = np.arange(len(unit))
-        n_classes = len(self.trial.scheme.contrast.groups)
-        return Labelled(model_input(self.trial.recipe, blocks), self.person, label, unit, n_classes)
 
-    def split(self, index: int) -> Split:
-        """Return the rows on each side of a fit."""
-        return self.folds.split(self.person, self.trial.scheme, index)
+def split_input(data: Dataset, folds: Folds, scheme: Scheme, fold: int) -> tuple[Dataset, Dataset]:
+    """Return the training and the test part of a fit."""
+    data = with_targets(data, folds, scheme)
+    split = folds.split(data.rows.person.to_numpy(), scheme, fold)
+    return data.take(split.train), data.take(split.test)

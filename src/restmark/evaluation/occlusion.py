@@ -1,27 +1,27 @@
-"""Channel importance by occlusion (Yan et al. 2023), on people whom the network never saw."""
+"""Site importance by occlusion (Yan et al. 2023), on people whom the network never saw."""
 
 from typing import Any
 
 import numpy as np
 
-from restmark.evaluation.fitting import Fitted, Labelled
+from restmark.dataset.dataset import Dataset
 
 
-def occlude_channels(fitted: Fitted, data: Labelled, rows: np.ndarray) -> list[dict[str, Any]]:
-    """For each person in `rows`, return what the true class loses as each channel is blanked."""
+def occlude_sites(network: Any, test: Dataset) -> list[dict[str, Any]]:
+    """For each person, return what their true class loses as each site is blanked."""
 
-    def of_true_class(channel: int | None) -> np.ndarray:
-        probabilities = fitted.model.probabilities(data.x, rows, occlude=channel)
-        return probabilities[np.arange(len(rows)), data.label[rows]].clip(1e-12)
+    def of_true_class(site: int | None) -> np.ndarray:
+        probabilities = network.predict_proba(test, occlude=site)
+        return probabilities[np.arange(len(probabilities)), test.rows.target].clip(1e-12)
 
     intact = of_true_class(None)[:, None]
-    occluded = np.column_stack([of_true_class(channel) for channel in range(data.x.shape[1])])
-    drop, rise, person = intact - occluded, np.log(intact / occluded), data.person[rows]
+    occluded = np.column_stack([of_true_class(site) for site in range(network.input_shape_[0])])
+    drop, rise = intact - occluded, np.log(intact / occluded)
     return [
         {
             "person": int(number),
-            "probability_drop": drop[person == number].mean(axis=0).tolist(),
-            "loss_increase": rise[person == number].mean(axis=0).tolist(),
+            "probability_drop": drop[own].mean(axis=0).tolist(),
+            "loss_increase": rise[own].mean(axis=0).tolist(),
         }
-        for number in np.unique(person)
+        for number, own in test.rows.groupby("person").indices.items()
     ]

@@ -1,42 +1,23 @@
 """Is the headline score more than chance? Shuffle people's labels, refit, and see."""
 
 import logging
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from restmark.evaluation.dataset import Stack, thin
-from restmark.evaluation.fitting import Labelled, fit
-from restmark.evaluation.folds import Folds, deal
-from restmark.evaluation.metrics import Predictions, scores
-from restmark.evaluation.settings import Trial
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.splits import deal, thin
+from restmark.evaluation.chance import MAX_FOLDS, MAX_ROWS, PermutationTest
+from restmark.evaluation.fitting import fit_model, predict_rows
+from restmark.evaluation.folds import Folds
+from restmark.evaluation.metrics import Predictions
+from restmark.evaluation.trial import Trial
 from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
 
-MAX_ROWS = 1000
-MAX_FOLDS = 10
-
-
-@dataclass(frozen=True)
-class PermutationTest:
-    """Balanced accuracy over held-out people with the true labels, and with each shuffle."""
-
-    observed: float
-    shuffled: tuple[float, ...]
-    n_folds: int
-    n_people: int
-    n_rows: int
-
-    @property
-    def p(self) -> float:
-        """The share of labellings, the true one included, that score at least as well as it."""
-        as_good = sum(score >= self.observed - 1e-9 for score in self.shuffled)
-        return (1 + as_good) / (1 + len(self.shuffled))
-
 
 def permutation_test(
-    trial: Trial, x: Stack, person: np.ndarray, folds: Folds, count: int
+    trial: Trial, x: Dataset, person: np.ndarray, folds: Folds, count: int
 ) -> PermutationTest:
     """Cross-validate once with the true labels and `count` times with shuffled ones.
 
@@ -44,17 +25,18 @@ def permutation_test(
     the test is exact. To bound its cost it takes at most `MAX_ROWS` people, and as many epochs;
     the true labels are scored on those same rows.
     """
-    seed, n_classes = trial.scheme.seed, len(trial.scheme.contrast.groups)
+    seed, outcome = trial.scheme.seed, trial.scheme.outcome
+    strata = outcome.strata(folds.label)
     parts = -(-len(folds.person) // MAX_ROWS)
-    chosen = deal(folds.label, folds.unit, parts, derive_seed(seed, "subset")) == 0
+    chosen = deal(strata, folds.unit, parts, derive_seed(seed, "subset")) == 0
     # A small group could not spare nine tenths of its people.
-    chosen |= np.bincount(folds.label)[folds.label] < MAX_FOLDS * parts
-    folds = Folds(*(values[chosen] for values in vars(folds).values()))
+    chosen |= np.bincount(strata)[strata] < MAX_FOLDS * parts
+    folds, strata = Folds(*(values[chosen] for values in vars(folds).values())), strata[chosen]
     _, first, unit = np.unique(folds.unit, return_index=True, return_inverse=True)
     # Folds with under three of a group would leave too few different shuffles.
-    smallest = int(np.bincount(folds.label[first]).min())
+    smallest = int(np.bincount(strata[first]).min())
     n_folds = max(3, min(MAX_FOLDS, trial.scheme.folds, smallest // 3))
-    fold = deal(folds.label, unit, n_folds, derive_seed(seed, "people", 0))
+    fold = deal(strata, unit, n_folds, derive_seed(seed, "people", 0))
 
     random = np.random.default_rng(derive_seed(seed, "permutations"))
     labellings = [folds.label]
@@ -64,28 +46,27 @@ def permutation_test(
             shuffled[fold[first] == index] = random.permutation(shuffled[fold[first] == index])
         labellings.append(shuffled[unit])
 
-    place, label, units = folds.of_rows(person)
+    place, _, units = folds.of_rows(person)
     rows = np.flatnonzero(place >= 0)
     rows = rows if trial.recipe.training else thin(rows, person, MAX_ROWS)
-    data = Labelled(x, person, label, units, n_classes)
-    probabilities = np.empty((len(labellings), len(rows), n_classes))
+    data, place = x.assign(person=person, unit=units).take(rows), place[rows]
+    predicted: list[list[np.ndarray]] = [[] for _ in labellings]
     for index in range(n_folds):
         log.info("fold %d of %d", index + 1, n_folds)
-        held_out = fold[place[rows]] == index
-        train, fitted = rows[~held_out], None
-        for labels, out in zip(labellings, probabilities, strict=True):
-            if fitted and hasattr(fitted.model, "refit"):
-                fitted.model.refit(labels[place[train]])
+        held_out = fold[place] == index
+        train, test, model = data.take(~held_out), data.take(held_out), None
+        for labels, parts_so_far in zip(labellings, predicted, strict=True):
+            targets = labels[place[~held_out]]
+            if model is not None and hasattr(type(model), "refit"):
+                model.refit(targets)
             else:
-                relabelled = replace(data, label=labels[place])
-                fitted = fit(trial.recipe, relabelled, train, derive_seed(seed, "fit", index))
-            out[held_out] = fitted.probabilities(x, rows[held_out])
-    observed, *null = (
-        float(
-            scores(Predictions(person[rows], labels[place[rows]], p).by_person())[
-                "balanced_accuracy"
-            ]
-        )
-        for labels, p in zip(labellings, probabilities, strict=True)
-    )
-    return PermutationTest(observed, tuple(null), n_folds, len(folds.person), len(rows))
+                fit_seed = derive_seed(seed, "fit", index)
+                model = fit_model(trial.recipe, train.assign(target=targets), fit_seed).model
+            parts_so_far.append(predict_rows(outcome, model, test))
+
+    order = np.argsort(fold[place], kind="stable")
+    found = []
+    for labels, own in zip(labellings, predicted, strict=True):
+        pooled = Predictions(person[rows][order], labels[place][order], np.concatenate(own))
+        found.append(float(outcome.scores(pooled.by_person())[outcome.metric]))
+    return PermutationTest(found[0], tuple(found[1:]), n_folds, len(folds.person), len(rows))

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from restmark.evaluation.metrics import Predictions, scores, summarise
-from restmark.evaluation.settings import Trial
+from restmark.evaluation.metrics import Predictions
+from restmark.evaluation.trial import Trial
 from restmark.io.plain import from_plain
 from restmark.io.storage import read_archive, write_archive
 from restmark.runtime.seeds import derive_seed
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Scored:
     """How one variant of a trial did."""
 
     trial: Trial
@@ -32,7 +32,7 @@ class Outcome:
         """The columns that name it in every table."""
         return {
             "study": self.trial.study,
-            "contrast": self.trial.scheme.contrast.name,
+            "contrast": self.trial.scheme.outcome.name,
             "model": self.trial.recipe.model,
             "band": self.band,
             "protocol": self.trial.scheme.protocol,
@@ -41,11 +41,11 @@ class Outcome:
 
 def score_variant(
     trial: Trial, band: str, columns: Mapping[str, np.ndarray], fits: list[dict[str, Any]]
-) -> Outcome:
+) -> Scored:
     """Score the held-out rows of all folds: `split, row, person, label, p0, p1 ...`."""
-    n_classes = len(trial.scheme.contrast.groups)
-    probabilities = np.column_stack([columns[f"p{label}"] for label in range(n_classes)])
-    rows = Predictions(columns["person"], columns["label"], probabilities)
+    outcome = trial.scheme.outcome
+    predicted = np.column_stack([columns[name] for name in columns if name[1:].isdigit()])
+    rows = Predictions(columns["person"], columns["label"], predicted)
     folds = [rows.where(columns["split"] == split) for split in np.unique(columns["split"])]
     people = rows.by_person()
     levels = {"subject": (people, [fold.by_person() for fold in folds], len(people.person))}
@@ -53,34 +53,34 @@ def score_variant(
         levels["epoch"] = (rows, folds, len(np.unique(columns["row"])))
     metrics = []
     for level, (pooled, parts, n) in levels.items():
-        of_folds = [scores(part) for part in parts]
-        for row in summarise(pooled, derive_seed(trial.scheme.seed, "intervals")):
+        of_folds = [outcome.scores(part) for part in parts]
+        for row in outcome.summarise(pooled, derive_seed(trial.scheme.seed, "intervals")):
             values = np.array([each[str(row["metric"])] for each in of_folds])
             values = values[np.isfinite(values)]
             sd = float(values.std(ddof=1)) if len(values) > 1 else None
             metrics.append({"level": level, **row, "sd": sd, "n": n})
     confusions = {level: pooled.confusions() for level, (pooled, _, _) in levels.items()}
-    return Outcome(trial, band, metrics, fits, people, confusions)
+    return Scored(trial, band, metrics, fits, people, confusions)
 
 
-def save_outcomes(path: Path, outcomes: Sequence[Outcome]) -> None:
-    """Write a trial's outcomes as one archive."""
+def save_scores(path: Path, variants: Sequence[Scored]) -> None:
+    """Write the scores of a trial's variants as one archive."""
     described = []
     arrays: dict[str, np.ndarray] = {}
-    for index, outcome in enumerate(outcomes):
-        described.append({k: getattr(outcome, k) for k in ("trial", "band", "metrics", "fits")})
-        own = vars(outcome.people) | outcome.confusions
+    for index, scored in enumerate(variants):
+        described.append({k: getattr(scored, k) for k in ("trial", "band", "metrics", "fits")})
+        own = vars(scored.people) | scored.confusions
         arrays |= {f"{index}.{name}": values for name, values in own.items()}
     write_archive(path, "scores", {"outcomes": described}, arrays)
 
 
-def load_outcomes(path: Path) -> list[Outcome]:
-    """Read what `save_outcomes` wrote."""
+def load_scores(path: Path) -> list[Scored]:
+    """Read what `save_scores` wrote."""
     manifest, arrays = read_archive(path, "scores")
-    outcomes = []
+    variants = []
     for index, described in enumerate(manifest["outcomes"]):
         own = {k.partition(".")[2]: v for k, v in arrays.items() if k.startswith(f"{index}.")}
         people = Predictions(own.pop("person"), own.pop("label"), own.pop("probabilities"))
         trial = from_plain(Trial, described.pop("trial"))
-        outcomes.append(Outcome(trial=trial, people=people, confusions=own, **described))
-    return outcomes
+        variants.append(Scored(trial=trial, people=people, confusions=own, **described))
+    return variants

@@ -12,7 +12,10 @@ Interval = tuple[float, float]
 
 
 def wilson(hits: np.ndarray, n: np.ndarray) -> np.ndarray:
-    """Return the estimate, low end and high end of each proportion, (3, proportions)."""
+    """Return the estimate, low end and high end of each proportion, (3, proportions).
+
+    SciPy's takes neither a count of 0 nor the fractional counts that weights give.
+    """
     centre = (hits + Z**2 / 2) / (n + Z**2)
     share = hits / np.maximum(n, 1)
     half = Z * np.sqrt(n * share * (1 - share) + Z**2 / 4) / (n + Z**2)

@@ -8,8 +8,6 @@ from restmark.cleaning.result import CleanSignal
 from restmark.features.settings import BandSettings
 from restmark.signal.filtering import butterworth, filter_segments, resampled_spans
 
-Columns = tuple[list[str], np.ndarray]
-
 
 def epoch_starts(signal: CleanSignal, settings: BandSettings) -> tuple[np.ndarray, int]:
     """Return the first sample of each epoch at the study's rate, and how many more would fit
@@ -60,13 +58,3 @@ class BandEpochs:
         for epoch, start in zip(epochs, self.starts, strict=True):
             epoch[:] = data[:, start : start + self.settings.n_times]
         return epochs
-
-    def site_names(self, prefix: str, band: str) -> list[str]:
-        """Name one column for each site."""
-        return [f"{prefix}_{band}_{site}" for site in self.signal.sites]
-
-    def pair_names(self, prefix: str, band: str, diagonal: bool = False) -> list[str]:
-        """Name one column for each pair of sites, in `numpy.triu_indices` order."""
-        sites = self.signal.sites
-        pairs = zip(*np.triu_indices(len(sites), 0 if diagonal else 1), strict=True)
-        return [f"{prefix}_{band}_{sites[first]}-{sites[second]}" for first, second in pairs]

@@ -1,50 +1,68 @@
-"""The families of features by name.
+"""The families of features by name."""
 
-A family is a function from `restmark.features.epochs.BandEpochs` to its columns' names and their
-values (epochs, columns). A name is `{prefix}_{band}_{site}`, or `..._{site}-{site}` for a pair.
-"""
+from restmark.features.family import Family
 
-from dataclasses import dataclass
-from typing import Literal
+_IN = "restmark.features.families"
 
-
-@dataclass(frozen=True)
-class Family:
-    """One line of the registry."""
-
-    target: str
-    """Where the function lives, as "package.module:function"."""
-    prefix: str
-    label: str
-    scope: Literal["band", "passband"]
-    """Whether each band's job computes it, or one job for the whole passband."""
-    pairwise: bool = False
-    tabulated: bool = True
-    """Whether it goes into the tables of features and group statistics, or only to models."""
-
-    @property
-    def module(self) -> str:
-        """The module that defines the function."""
-        return self.target.partition(":")[0]
-
-
-_IN = "restmark.features"
 FAMILIES: dict[str, Family] = {
-    "relative_power": Family(f"{_IN}.power:relative_power", "power", "Relative power", "band"),
-    "fuzzy_entropy": Family(f"{_IN}.dynamics:entropy", "entropy", "Fuzzy entropy", "band"),
-    "phase_lag_index": Family(
-        f"{_IN}.dynamics:connectivity", "pli", "Phase lag index", "band", pairwise=True
+    "relative_power": Family(
+        f"{_IN}.power:relative_power",
+        prefix="power",
+        label="Relative power",
+        scope="band",
+        unit="flat = 1",
+        methods="relative power (scaled by bandwidth)",
     ),
-    "welch_power": Family(f"{_IN}.power:welch_power", "welch", "Log band power", "passband"),
+    "fuzzy_entropy": Family(
+        f"{_IN}.dynamics:entropy",
+        prefix="entropy",
+        label="Fuzzy entropy",
+        scope="band",
+        unit="nats",
+        methods="fuzzy entropy (m = 2, r = 0.2 SD)",
+        citation="Chen W, Wang Z, Xie H, Yu W. Characterization of surface EMG signal based on "
+        "fuzzy entropy. IEEE Trans Neural Syst Rehabil Eng 2007;15:266–272. "
+        "doi:10.1109/TNSRE.2007.897025",
+    ),
+    "phase_lag_index": Family(
+        f"{_IN}.dynamics:connectivity",
+        prefix="pli",
+        label="Phase lag index",
+        scope="band",
+        pairwise=True,
+        methods="the phase lag index of every pair of sites",
+        citation="Stam CJ, Nolte G, Daffertshofer A. Phase lag index: assessment of functional "
+        "connectivity from multi channel EEG and MEG with diminished bias from common sources. "
+        "Hum Brain Mapp 2007;28:1178–1193. doi:10.1002/hbm.20346",
+    ),
+    "welch_power": Family(
+        f"{_IN}.power:welch_power",
+        prefix="welch",
+        label="Log band power",
+        scope="passband",
+        unit="log₁₀ µV²/Hz",
+        is_log=True,
+        methods="log Welch power",
+    ),
     "log_spectrum": Family(
-        f"{_IN}.power:log_spectrum", "spectrum", "Log spectrum", "passband", tabulated=False
+        f"{_IN}.power:log_spectrum",
+        prefix="spectrum",
+        label="Log spectrum",
+        scope="passband",
+        tabulated=False,
+        unit="log₁₀ µV²/Hz",
+        kind="spectrum",
+        methods="the log spectrum in 1 Hz bins",
     ),
     "covariance": Family(
         f"{_IN}.covariance:covariance",
-        "cov",
-        "Band covariance",
-        "passband",
+        prefix="cov",
+        label="Band covariance",
+        scope="passband",
         pairwise=True,
         tabulated=False,
+        unit="µV²",
+        kind="covariance",
+        methods="the sites' covariance",
     ),
 }

@@ -22,9 +22,9 @@ def write_document(path: Path, kind: str, content: Mapping[str, Any]) -> None:
     path.write_text(_encode(kind, content), encoding="utf-8")
 
 
-def read_document(path: Path, kind: str) -> dict[str, Any]:
+def read_document(path: Path, kind: str, *other_kinds: str) -> dict[str, Any]:
     """Read what `write_document` wrote."""
-    return _decode(path, kind, path.read_bytes())
+    return _decode(path, path.read_bytes(), kind, *other_kinds)
 
 
 def write_archive(
@@ -42,7 +42,7 @@ def read_archive(
     """Return the manifest and the arrays (all, or those in `names`) of an archive."""
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            manifest = _decode(path, kind, archive["manifest"].tobytes())
+            manifest = _decode(path, archive["manifest"].tobytes(), kind)
             wanted = [name for name in archive if name != "manifest"] if names is None else names
             return manifest, {name: archive[name] for name in wanted}
     except (zipfile.BadZipFile, KeyError, ValueError, EOFError) as error:
@@ -56,10 +56,10 @@ def _encode(kind: str, content: Mapping[str, Any]) -> str:
     return json.dumps(to_plain(marked), ensure_ascii=False)
 
 
-def _decode(path: Path, kind: str, encoded: bytes) -> dict[str, Any]:
+def _decode(path: Path, encoded: bytes, *kinds: str) -> dict[str, Any]:
     content = json.loads(encoded)
-    if not isinstance(content, dict) or content.pop("kind", None) != kind:
-        raise RestmarkError(f"{path} is not a restmark {kind} file. Check the path.")
+    if not isinstance(content, dict) or content.pop("kind", None) not in kinds:
+        raise RestmarkError(f"{path} is not a restmark {kinds[0]} file. Check the path.")
     version = content.pop("format_version", None)
     if version != FORMAT_VERSION:
         raise RestmarkError(

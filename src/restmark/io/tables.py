@@ -31,7 +31,7 @@ def print_table(file: TextIO, rows: Iterable[Row], columns: Sequence[str]) -> No
 def read_table(path: Path) -> list[dict[str, str]]:
     """Read what `write_table` wrote, every cell as the text that it stood for."""
     with path.open(encoding="utf-8", newline="") as file:
-        header, *rows = ([_unguard(c) for c in row] for row in csv.reader(file, delimiter="\t"))
+        header, *rows = ([unguarded(c) for c in row] for row in csv.reader(file, delimiter="\t"))
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
@@ -55,5 +55,6 @@ def _cell(value: Any) -> str:
     return f"'{text}" if _NEEDS_GUARD.match(text) else text
 
 
-def _unguard(cell: str) -> str:
+def unguarded(cell: str) -> str:
+    """Return the text that a written cell stands for."""
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell

@@ -1,18 +1,13 @@
-"""Decide who is in the analysis."""
+"""List everyone with their verdict."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from restmark.evaluation.admission import (
-    SUBJECT_COLUMNS,
-    Admission,
-    Listed,
-    admit,
-    load_qualities,
-    people_of,
-    subject_row,
-)
-from restmark.io.storage import write_document
-from restmark.io.tables import write_table
+from restmark.cohort import Cohort, Entry
+from restmark.cohort.admission import Admission, admit, load_qualities
+from restmark.cohort.files import save_people, save_recordings, subjects_table
+from restmark.io.frames import write_frame
+from restmark.io.storage import read_document
 
 
 def run(
@@ -20,11 +15,21 @@ def run(
     table: Path,
     people: Path,
     recordings: Path,
-    roster: tuple[Listed, ...],
+    roster: tuple[Entry, ...],
     admission: Admission,
+    enrolled: Path | None = None,
 ) -> None:
-    """Write subjects.tsv, and the lists of people and recordings that later jobs read."""
-    judged = admit(roster, load_qualities(qualities), admission)
-    write_table(table, (subject_row(listed, admission) for listed in judged), SUBJECT_COLUMNS)
-    write_document(people, "people", {"people": people_of(judged)})
-    write_document(recordings, "recordings", {"recordings": judged})
+    """Join the whole participants table to the quality records, and to `enrol`'s verdicts."""
+    found = load_qualities(qualities)
+    if enrolled is None:
+        roster = tuple(admit(roster, found, admission))
+    problems = read_document(enrolled, "people")["excluded"] if enrolled else {}
+    usable = {key: quality for key, quality in found.items() if not quality.problem}
+    judged = (
+        replace(e, problem=problems.get(e.key, e.problem), quality=usable.get(e.key))
+        for e in roster
+    )
+    cohort = Cohort(tuple(judged))
+    write_frame(table, subjects_table(cohort, admission.epoch_s))
+    save_people(people, cohort)
+    save_recordings(recordings, cohort)

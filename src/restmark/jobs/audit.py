@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from restmark.evaluation.admission import load_people, load_recordings
-from restmark.evaluation.permutation import PermutationTest
-from restmark.evaluation.settings import Contrast
-from restmark.io.plain import from_plain
+from restmark.cohort.files import load_cohort
+from restmark.evaluation.chance import load_test
+from restmark.evaluation.outcome import Contrast
+from restmark.io.frames import read_frame
 from restmark.io.storage import read_document
-from restmark.io.tables import read_table, write_table
+from restmark.io.tables import write_table
 from restmark.statistics import audit
-from restmark.statistics.confounds import confounds
+from restmark.statistics.confounds import check_confounds
 
 
 def run(
@@ -23,18 +23,13 @@ def run(
     headlines: dict[str, str],
 ) -> None:
     """Write audit.tsv. `headlines` gives each study's headline model, the run's own first."""
-    listed = load_recordings(recordings)
-    test = (
-        from_plain(PermutationTest, read_document(permutation, "permutation"))
-        if permutation
-        else None
-    )
+    cohort = load_cohort(recordings, groups)
     findings = [
-        audit.leakage(read_table(results), headlines, Contrast(groups)),
-        audit.permutation(test, next(iter(headlines))),
-        audit.duplicates(read_document(duplicates, "duplicates")["pairs"], listed),
-        *confounds(load_people(people), listed, groups),
-        audit.exclusions(listed, groups),
+        audit.check_leakage(read_frame(results), headlines, Contrast(groups)),
+        audit.check_permutation(load_test(permutation), next(iter(headlines))),
+        audit.check_duplicates(read_document(duplicates, "duplicates")["pairs"], cohort),
+        *check_confounds(cohort),
+        audit.check_exclusions(cohort),
     ]
     rows = (vars(each) | {"status": "warning" if each.is_warning else "ok"} for each in findings)
     write_table(table, rows, ("check", "status", "detail"))

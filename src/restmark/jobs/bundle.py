@@ -5,14 +5,18 @@ from pathlib import Path
 import numpy as np
 
 import restmark
-from restmark.evaluation.admission import load_people, load_recordings
-from restmark.evaluation.dataset import load_blocks, thin
-from restmark.evaluation.fitting import Labelled, Resume, fit, model_input
+from restmark.cohort.files import load_cohort
+from restmark.dataset.splits import thin
+from restmark.errors import ConfigError
+from restmark.evaluation.fitting import fit_model
+from restmark.evaluation.inputs import open_input
 from restmark.evaluation.mapping import MAX_POINTS, draw_map
-from restmark.evaluation.settings import Pipeline
+from restmark.evaluation.outcome import Contrast
+from restmark.evaluation.trial import Resume
 from restmark.io.storage import read_document
 from restmark.prediction.bundle import Bundle, save_bundle
 from restmark.prediction.familiarity import Familiar
+from restmark.prediction.pipeline import Pipeline
 from restmark.runtime.seeds import derive_seed
 
 
@@ -29,30 +33,33 @@ def run(
     resume: Resume,
 ) -> None:
     """Write the bundle. A network still sets some people aside, to know when to stop."""
-    blocks, person = load_blocks(values, indexes, pipeline.recipe.whole_recordings)
-    label = np.array([pipeline.groups.index(each.group) for each in load_people(people)])
+    data = open_input(pipeline.recipe, values, indexes)
+    person = data.rows.person.to_numpy()
+    target = Contrast(pipeline.groups).targets(load_cohort(people).people).to_numpy()
     unit = np.array(read_document(duplicates, "duplicates")["units"])
-    x, rows = model_input(pipeline.recipe, blocks), np.arange(len(person))
-    data = Labelled(x, person, label[person], unit[person], len(pipeline.groups))
-    fitted = fit(pipeline.recipe, data, rows, derive_seed(seed, "bundle"), resume)
+    data = data.assign(target=target[person], unit=unit[person])
+    model = fit_model(pipeline.recipe, data, derive_seed(seed, "bundle"), resume).model
+    if not hasattr(model, "state"):
+        raise ConfigError(
+            f"{pipeline.study} gets no bundle: {pipeline.recipe.model} has no `state` of plain "
+            "arrays, and a bundle holds no code. Make another model the `headline`."
+        )
 
     epoch_map, centres = None, []
     if with_map:
-        rows = thin(rows, person, MAX_POINTS)
-        epoch_map = draw_map(fitted.model.embeddings(x, rows), seed)
-        centres = [
-            epoch_map.places[data.label[rows] == k].mean(axis=0) for k in range(data.n_classes)
-        ]
-    qualities = [r.quality for r in load_recordings(recordings) if r.quality and not r.problem]
+        shown = data.take(thin(np.arange(len(person)), person, MAX_POINTS))
+        epoch_map = draw_map(model.embed(shown), seed)
+        centres = [epoch_map.places[shown.rows.target == k].mean(axis=0) for k in model.classes_]
+    qualities = [entry.quality for entry in load_cohort(recordings).included if entry.quality]
     save_bundle(
         bundle,
         Bundle(
             pipeline=pipeline,
             familiar=Familiar.of(qualities, pipeline.bands[0].passband_hz),
-            n_people=tuple(np.bincount(label).tolist()),
-            input_shape=x.shape[1:],
+            n_people=tuple(np.bincount(target).tolist()),
+            input_shape=getattr(model, "input_shape_", data.shape[1:]),
             restmark_version=restmark.__version__,
-            state=fitted.model.state(),
+            state=model.state(),
             epoch_map=epoch_map,
             group_places=tuple((float(across), float(up)) for across, up in centres),
         ),

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 @cache
-def preload() -> None:
+def warm_up() -> None:
     """Clean a few seconds of noise, since MNE imports most of itself only on first use."""
     noise = np.random.default_rng(0).laplace(size=(8, 1000)).astype(np.float32)
     with mne.utils.use_log_level("error"):

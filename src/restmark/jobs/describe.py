@@ -1,35 +1,33 @@
 """Compare the groups' features and characteristics."""
 
-from itertools import groupby
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
-from restmark.evaluation.admission import load_people
-from restmark.evaluation.dataset import load_features
-from restmark.evaluation.settings import contrasts_of
-from restmark.io.tables import columns_of, write_table
-from restmark.statistics.demographics import describe
-from restmark.statistics.groups import group_differences
+from restmark.cohort.files import load_cohort
+from restmark.dataset.files import read_tabulated
+from restmark.evaluation.outcome import contrasts_of
+from restmark.io.frames import write_frame
+from restmark.statistics.demographics import describe_cohort
+from restmark.statistics.groups import compare_groups
 
 
 def run(
-    indexes: list[Path], people: Path, statistics: Path, demographics: Path, groups: tuple[str, ...]
+    indexes: list[Path],
+    people: Path,
+    statistics: Path,
+    demographics: Path,
+    groups: tuple[str, ...],
 ) -> None:
     """Write group_statistics.tsv and demographics.tsv. FDR is controlled by study and contrast."""
-    everyone = load_people(people)
-    membership = np.array([person.group for person in everyone])
-    rows = []
-    for _, of_study in groupby(load_features(indexes), lambda feature: feature.study):
-        features = list(of_study)
-        names, values = [f.name for f in features], np.column_stack([f.values for f in features])
+    cohort, (columns, means) = load_cohort(people, groups), read_tabulated(indexes)
+    columns = columns.assign(feature=columns.name, site=columns.sites.map("-".join))
+    membership, tables = cohort.people.group.to_numpy(), [pd.DataFrame()]
+    for _, own in columns.groupby("study", sort=False):
         for contrast in contrasts_of(groups):
-            differences = group_differences(names, values, membership, contrast)
-            rows += [
-                vars(feature) | row for feature, row in zip(features, differences, strict=True)
-            ]
-    columns = ["feature", *(f"mean_{group}" for group in groups), "effect_size", "p", "p_fdr"]
-    columns += ["f", "effect_measure", "study", "contrast", "family", "band", "site"]
-    write_table(statistics, rows, columns)
-    described = describe(everyone, groups)
-    write_table(demographics, described, columns_of(described))
+            differences = compare_groups(means[:, own.index], membership, contrast)
+            tables.append(own.join(differences.set_axis(own.index)))
+    shown = ["feature", *(f"mean_{group}" for group in groups), "effect_size", "p", "p_fdr"]
+    shown += ["f", "effect_measure", "study", "contrast", "family", "band", "site"]
+    write_frame(statistics, pd.concat(tables), shown)
+    write_frame(demographics, describe_cohort(cohort))

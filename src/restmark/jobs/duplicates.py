@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
-from restmark.evaluation.admission import load_people
+from restmark.cohort.files import load_cohort
 from restmark.evaluation.duplicates import find_copies, tie_together
 from restmark.io.storage import read_archive, write_document
 
 
 def run(signatures: list[Path], people: Path, duplicates: Path) -> None:
     """Write the pairs of recordings, by key, and each person's unit."""
-    everyone = load_people(people)
+    cohort = load_cohort(people)
     paths = {path.parent.name: path for path in signatures}
-    owners = {key: number for number, person in enumerate(everyone) for key in person.recordings}
+    owners = cohort.included_recordings.set_index("key").person.to_dict()
     keys = list(owners)
     copies = find_copies([read_archive(paths[key], "signature")[1]["trace"] for key in keys])
     pairs = [(keys[copy.first], keys[copy.second]) for copy in copies]
     pairs = [(first, second) for first, second in pairs if owners[first] != owners[second]]
     units = tie_together(
-        len(everyone), [(owners[first], owners[second]) for first, second in pairs]
+        len(cohort.people), [(owners[first], owners[second]) for first, second in pairs]
     )
     write_document(duplicates, "duplicates", {"pairs": pairs, "units": units})

@@ -1,14 +1,14 @@
-"""List the people whom the models learn from."""
+"""Judge each cleaned recording."""
 
 from pathlib import Path
 
-from restmark.evaluation.admission import Admission, Listed, admit, load_qualities, people_of
-from restmark.io.storage import write_document
+from restmark.cohort import Cohort, Entry
+from restmark.cohort.admission import Admission, admit, load_qualities
+from restmark.cohort.files import save_people
 
 
 def run(
-    qualities: list[Path], people: Path, roster: tuple[Listed, ...], admission: Admission
+    qualities: list[Path], people: Path, roster: tuple[Entry, ...], admission: Admission
 ) -> None:
-    """Write the same people as `admit` does, in the same order."""
-    judged = admit(roster, load_qualities(qualities), admission)
-    write_document(people, "people", {"people": people_of(judged)})
+    """Write the people, and the reasons why any recording is out."""
+    save_people(people, Cohort(tuple(admit(roster, load_qualities(qualities), admission))))

@@ -3,17 +3,20 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from restmark.evaluation.admission import load_people
-from restmark.evaluation.dataset import thin
-from restmark.evaluation.fitting import restore
-from restmark.evaluation.inputs import TrialInput
+from restmark.cohort.files import load_cohort
+from restmark.dataset.splits import thin
+from restmark.evaluation.fitting import restore_model
+from restmark.evaluation.folds import load_folds
+from restmark.evaluation.inputs import open_input, split_input
 from restmark.evaluation.mapping import MAX_POINTS, draw_map, positions
-from restmark.evaluation.settings import Trial
+from restmark.evaluation.trial import Trial
+from restmark.io.frames import write_frame
 from restmark.io.storage import read_archive
-from restmark.io.tables import columns_of, write_table
+from restmark.io.tables import write_table
 from restmark.statistics import severity as association
-from restmark.statistics.demographics import as_number
+from restmark.statistics.demographics import as_numbers
 
 
 def run(
@@ -28,37 +31,22 @@ def run(
     trial: Trial,
 ) -> None:
     """Write the places of epochs and of people, and the association with severity."""
-    given, everyone = TrialInput.load(trial, values, indexes, folds), load_people(people)
-    data = given.labelled()
-    network = restore(
-        trial.recipe, read_archive(model, "fold")[1], data.x.shape[1:], data.n_classes
-    )
-    rows = thin(np.arange(len(data.person)), data.person, MAX_POINTS)
-    features = network.model.embeddings(data.x, rows)
-    points = draw_map(features, trial.scheme.seed).places
-    trained = set(data.person[given.split(0).train].tolist())
+    data, dealt = open_input(trial.recipe, values, indexes), load_folds(folds)
+    groups, train = trial.scheme.contrast.groups, split_input(data, dealt, trial.scheme, 0)[0]
+    network = restore_model(trial.recipe, read_archive(model, "fold")[1], (), len(groups))
+    shown = data.take(thin(np.arange(data.shape[0]), data.rows.person.to_numpy(), MAX_POINTS))
+    features = pd.DataFrame(network.embed(shown), index=shown.rows.person)
+    points = draw_map(features.to_numpy(), trial.scheme.seed).places
+    points = pd.DataFrame(points, index=features.index, columns=["x", "y"])
 
-    def describe(number: int, place: np.ndarray) -> dict[str, object]:
-        person = everyone[number]
-        named = {"participant_id": person.participant_id, "group": person.group}
-        return named | {"trained": number in trained, "x": place[0], "y": place[1]}
-
-    of_epochs = list(map(describe, data.person[rows], points))
-    write_table(epochs, of_epochs, columns_of(of_epochs))
-    own = [data.person[rows] == number for number in given.folds.person]
-    centres = [points[chosen].mean(axis=0) for chosen in own]
-    position = positions(np.array([features[at].mean(axis=0) for at in own]), given.folds.label)
-    scores = np.array(
-        [as_number(everyone[n].covariates.get("severity")) for n in given.folds.person]
+    everyone = load_cohort(people).people
+    named = everyone[["participant_id", "group"]].assign(
+        trained=everyone.index.isin(train.rows.person)
     )
-    of_people = [
-        describe(number, centre) | {"position": along, "severity": score}
-        for number, centre, along, score in zip(
-            given.folds.person, centres, position, scores, strict=True
-        )
-    ]
-    write_table(places, of_people, columns_of(of_people))
-    found = association.severity_association(
-        position, scores, given.folds.label, trial.scheme.contrast.groups
-    )
+    write_frame(epochs, named.join(points))
+    position = positions(features.groupby("person").mean().to_numpy(), dealt.label)
+    scores = as_numbers(everyone.reindex(columns=["severity"]).severity).to_numpy()
+    centres = named.join(points.groupby("person").mean())
+    write_frame(places, centres.assign(position=position, severity=scores))
+    found = association.severity_association(position, scores, dealt.label, groups)
     write_table(severity, found, association.COLUMNS)

@@ -2,17 +2,15 @@
 
 from pathlib import Path
 
-from restmark.evaluation.admission import load_people
-from restmark.evaluation.dataset import load_features
-from restmark.io.tables import write_table
+import pandas as pd
+
+from restmark.cohort.files import load_cohort
+from restmark.dataset.files import read_tabulated
+from restmark.io.frames import write_frame
 
 
 def run(indexes: list[Path], people: Path, table: Path) -> None:
     """Write features.tsv."""
-    features = load_features(indexes)
-    rows = (
-        {"participant_id": person.participant_id}
-        | {f.name: float(f.values[number]) for f in features}
-        for number, person in enumerate(load_people(people))
-    )
-    write_table(table, rows, ["participant_id", *(feature.name for feature in features)])
+    columns, means = read_tabulated(indexes)
+    ids = load_cohort(people).people[["participant_id"]]
+    write_frame(table, ids.join(pd.DataFrame(means, columns=columns.name)))

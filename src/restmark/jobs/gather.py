@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from restmark.evaluation.admission import load_people
-from restmark.evaluation.dataset import Columns, gather
-from restmark.io.storage import read_archive
+from restmark.cohort.files import load_cohort
+from restmark.dataset.files import write_dataset
 
 
 def run(
@@ -12,10 +11,6 @@ def run(
 ) -> None:
     """`parts` are the recordings' NPZ files, whose rows are their features or else their epochs."""
     paths = {path.parents[1].name: path for path in parts}
-    array = "features" if has_features else "epochs"
-
-    def read(key: str) -> Columns:
-        manifest, arrays = read_archive(paths[key], "epochs", [array])
-        return manifest["feature_names"], arrays[array]
-
-    gather(values, index, band, load_people(people), read)
+    recordings = load_cohort(people).included_recordings
+    recordings = recordings.assign(path=[paths[key] for key in recordings.key])
+    write_dataset(values, index, band, "features" if has_features else "epochs", recordings)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from restmark.config.study import Grid
-from restmark.evaluation.grid import search
-from restmark.evaluation.inputs import TrialInput
-from restmark.evaluation.settings import Trial
-from restmark.io.tables import columns_of, write_table
+from restmark.evaluation.folds import load_folds
+from restmark.evaluation.grid import search_grid
+from restmark.evaluation.inputs import open_input, split_input
+from restmark.evaluation.trial import Grid, Trial
+from restmark.io.frames import write_frame
 from restmark.runtime.seeds import derive_seed
 
 
@@ -14,9 +14,8 @@ def run(
     values: list[Path], indexes: list[Path], folds: Path, table: Path, trial: Trial, grid: Grid
 ) -> None:
     """Write each candidate's validation scores."""
-    given = TrialInput.load(trial, values, indexes, folds)
-    seed = derive_seed(trial.scheme.seed, "grid")
-    found = search(trial.recipe, grid, given.labelled(), given.split(0).train, seed)
-    named = {"contrast": trial.scheme.contrast.name, "protocol": trial.scheme.protocol}
-    rows = [named | row for row in found]
-    write_table(table, rows, columns_of(rows))
+    data, scheme = open_input(trial.recipe, values, indexes), trial.scheme
+    train, _ = split_input(data, load_folds(folds), scheme, 0)
+    found = search_grid(trial.recipe, grid, train, derive_seed(scheme.seed, "grid"))
+    named = {"contrast": scheme.outcome.name, "protocol": scheme.protocol}
+    write_frame(table, found.assign(**named), [*named, *found.columns])

@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
-from restmark.evaluation.admission import Listed
-from restmark.io.tables import columns_of, write_table
+import pandas as pd
+
+from restmark.cohort import Entry
+from restmark.io.frames import write_frame
 
 
-def run(table: Path, roster: tuple[Listed, ...]) -> None:
+def run(table: Path, roster: tuple[Entry, ...]) -> None:
     """Write a table that can serve as `participants`, and as a model for one's own."""
     rows = [
         {"participant_id": r.participant_id, "group": r.group, "file": r.file, **r.covariates}
         for r in roster
     ]
-    write_table(table, rows, columns_of(rows))
+    write_frame(table, pd.DataFrame(rows))

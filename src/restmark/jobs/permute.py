@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from restmark.evaluation.inputs import TrialInput
+from restmark.evaluation.folds import load_folds
+from restmark.evaluation.inputs import open_input
 from restmark.evaluation.permutation import permutation_test
-from restmark.evaluation.settings import Trial
+from restmark.evaluation.trial import Trial
 from restmark.io.storage import write_document
 
 
@@ -12,6 +13,6 @@ def run(
     values: list[Path], indexes: list[Path], folds: Path, test: Path, trial: Trial, count: int
 ) -> None:
     """Write the true labels' score and each shuffle's."""
-    given = TrialInput.load(trial, values, indexes, folds)
-    found = permutation_test(trial, given.labelled().x, given.person, given.folds, count)
+    data = open_input(trial.recipe, values, indexes)
+    found = permutation_test(trial, data, data.rows.person.to_numpy(), load_folds(folds), count)
     write_document(test, "permutation", vars(found))

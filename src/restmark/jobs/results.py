@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from restmark.evaluation import result_rows as rows
-from restmark.evaluation.admission import load_people
-from restmark.evaluation.scoring import Outcome, load_outcomes
-from restmark.io.tables import write_table
-from restmark.statistics import comparisons as paired
+import pandas as pd
+
+from restmark.cohort.files import load_cohort
+from restmark.evaluation import tables
+from restmark.evaluation.scoring import load_scores
+from restmark.io.frames import write_frame
+from restmark.statistics.comparisons import compare_variants
 
 
 def run(
@@ -25,22 +27,18 @@ def run(
     montage: tuple[str, ...],
 ) -> None:
     """Write each table, with the rows of every study and model."""
-    outcomes = [outcome for path in scores for outcome in load_outcomes(path)]
-    everyone = load_people(people)
+    variants = [scored for path in scores for scored in load_scores(path)]
+    everyone, probabilities = load_cohort(people).people, [f"p_{group}" for group in groups]
 
-    def write(path: Path, columns: Sequence[str], rows_of: Callable[[Outcome], rows.Rows]) -> None:
-        write_table(path, (each.key | row for each in outcomes for row in rows_of(each)), columns)
+    def write(path: Path, columns: Sequence[str], table_of: Callable, *more: object) -> None:
+        parts = [table_of(scored, *more).assign(**scored.key) for scored in variants]
+        write_frame(path, pd.concat([part for part in parts if len(part)] or parts), columns)
 
-    write(results, rows.RESULTS, rows.results)
-    probabilities = [f"p_{group}" for group in groups]
-    write(
-        predictions,
-        [*rows.PREDICTIONS, *probabilities],
-        lambda each: rows.predictions(each, everyone),
-    )
-    write(confusion, rows.CONFUSION, rows.confusion)
-    write(classes, rows.CLASSES, rows.classes)
-    write(fits, rows.FITS, rows.fits)
-    write(curves, rows.CURVES, rows.curves)
-    write(occlusion, rows.OCCLUSION, lambda each: rows.occlusion(each, montage))
-    write_table(comparisons, paired.compare(outcomes), paired.COLUMNS)
+    write(results, tables.RESULTS, tables.results)
+    write(predictions, [*tables.PREDICTIONS, *probabilities], tables.predictions, everyone)
+    write(confusion, tables.CONFUSION, tables.confusion)
+    write(classes, tables.CLASSES, tables.classes)
+    write(fits, tables.FITS, tables.fits)
+    write(curves, tables.CURVES, tables.curves)
+    write(occlusion, tables.OCCLUSION, tables.occlusion, montage)
+    write_frame(comparisons, compare_variants(variants))

@@ -7,7 +7,7 @@ from restmark.cohort.synthetic.signals import SITES, simulate, write_edf
 from restmark.recordings.positions import site_positions
 
 
-def preload() -> None:
+def warm_up() -> None:
     """Load the montage."""
     site_positions(SITES)
 

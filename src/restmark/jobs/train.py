@@ -1,34 +1,23 @@
 """Fit one fold of one model, and predict its held-out part."""
 
-import importlib
 import logging
 import time
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from restmark.evaluation.fitting import Resume, fit
-from restmark.evaluation.inputs import TrialInput
-from restmark.evaluation.occlusion import occlude_channels
-from restmark.evaluation.settings import Trial
+from restmark.evaluation.fitting import fit_model, predict_rows
+from restmark.evaluation.folds import load_folds
+from restmark.evaluation.inputs import open_input, split_input
+from restmark.evaluation.occlusion import occlude_sites
+from restmark.evaluation.trial import Resume, Trial
 from restmark.features.settings import WHOLE_PASSBAND
 from restmark.io.parquet import write_columns
 from restmark.io.storage import write_archive
-from restmark.models import lookup
-from restmark.runtime.fingerprint import imports
 from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
-
-
-def preload(trial: Trial) -> None:
-    """Import what the model's code imports, also inside its functions."""
-    for module in sorted(imports(lookup(trial.recipe.model).module)):
-        importlib.import_module(module)
-    if trial.recipe.training:
-        # An optimiser imports this, a second's work, when it is made.
-        importlib.import_module("torch._dynamo")
 
 
 def run(
@@ -42,35 +31,28 @@ def run(
     resume: Resume | None,
 ) -> None:
     """Fit each of the trial's bands. Only the headline model's weights are kept."""
-    given = TrialInput.load(trial, values, indexes, folds)
-    split = given.split(fold)
+    recipe, scheme, dealt = trial.recipe, trial.scheme, load_folds(folds)
     parts, state = [], {}
     fits: dict[str, dict[str, Any]] = {}
-    for variant, band in enumerate(trial.bands if len(split.test) else ()):
-        log.info("%s, band %s: %d training rows", trial.recipe.model, band, len(split.train))
-        data, started = given.labelled(band), time.monotonic()
-        fitted = fit(
-            trial.recipe, data, split.train, derive_seed(trial.scheme.seed, "fit", fold), resume
-        )
+    for variant, band in enumerate(trial.bands):
+        train, test = split_input(open_input(recipe, values, indexes, band), dealt, scheme, fold)
+        if test.rows.empty:
+            break
+        log.info("%s, band %s: %d training rows", recipe.model, band, train.shape[0])
+        started = time.monotonic()
+        fit = fit_model(recipe, train, derive_seed(scheme.seed, "fit", fold), resume)
         seconds = time.monotonic() - started
-        probabilities, label = fitted.probabilities(data.x, split.test), data.label[split.test]
-        loss = -np.log(probabilities[np.arange(len(label)), label].clip(1e-12)).mean()
-        fits[band] = {
-            "fold": fold,
-            "n_test": len(label),
-            "test_loss": float(loss),
-            "seconds": seconds,
-        }
-        fits[band] |= fitted.details
+        predicted = predict_rows(scheme.outcome, fit.model, test)
+        loss = scheme.outcome.loss(test.rows.target.to_numpy(), predicted)
+        fits[band] = {"fold": fold, "n_test": len(predicted), "test_loss": loss, "seconds": seconds}
+        fits[band] |= fit.details
         if trial.occlusion:
-            fits[band]["occlusion"] = occlude_channels(fitted, data, split.test)
-        if trial.is_headline and band == WHOLE_PASSBAND:
-            state = fitted.model.state()
-        parts.append(
-            {"variant": np.full(len(label), variant), "split": np.full(len(label), fold)}
-            | {"row": split.test, "person": data.person[split.test], "label": label}
-            | {f"p{index}": column for index, column in enumerate(probabilities.T)}
-        )
-    names = parts[0] if parts else ()
-    write_columns(predictions, {name: np.concatenate([p[name] for p in parts]) for name in names})
-    write_archive(model, "fold", {"recipe": trial.recipe, "fits": fits}, state)
+            fits[band]["occlusion"] = occlude_sites(fit.model, test)
+        if trial.is_headline and band == WHOLE_PASSBAND and hasattr(fit.model, "state"):
+            state = fit.model.state()
+        rows = {"row": test.rows.index, "person": test.rows.person, "label": test.rows.target}
+        part = pd.DataFrame({"variant": variant, "split": fold, **rows})
+        parts.append(part.join(pd.DataFrame(predicted, part.index).add_prefix("p")))
+    table = pd.concat(parts) if parts else pd.DataFrame()
+    write_columns(predictions, {name: table[name].to_numpy() for name in table})
+    write_archive(model, "fold", {"recipe": recipe, "fits": fits}, state)

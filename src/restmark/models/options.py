@@ -1,4 +1,4 @@
-"""Check a model's options. Importing this loads only the standard library."""
+"""Check a model's options."""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from restmark.errors import ConfigError, suggestion
-from restmark.models import lookup
+from restmark.models.catalogue import lookup
 
 _FRACTIONS = {"selection_p", "feature_share", "sample_share"}
 

@@ -17,11 +17,11 @@ class Rows(Protocol):
 
 @dataclass(frozen=True)
 class ModelSpec:
-    """One line of a model registry."""
+    """One line of a model registry. What is left out of its `repr` reruns no fit."""
 
     target: str
     """Where the class lives, as "package.module:Class"."""
-    label: str
+    label: str = field(repr=False)
     """The model's name in figures and prose."""
     kind: Literal["classifier", "network"]
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -31,6 +31,13 @@ class ModelSpec:
     min_channels: int = 1
     min_times: int = 1
     """The smallest input that a network takes."""
+    needs_whole_recordings: bool = False
+    is_users: bool = False
+    """Whether a study's file names its code, and no registry."""
+    methods: str = field(default="", repr=False)
+    """What it is, in the words of the methods. It may hold options, as in "{trees} trees"."""
+    microseconds: float | None = field(default=None, repr=False)
+    """What one value of input costs a classifier's fit, or one pass of a network."""
 
     @property
     def module(self) -> str:

@@ -8,12 +8,11 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
+from restmark.evaluation.chance import MAX_FOLDS, MAX_ROWS
 from restmark.evaluation.mapping import MAX_POINTS
-from restmark.evaluation.permutation import MAX_FOLDS, MAX_ROWS
-from restmark.evaluation.settings import Recipe
+from restmark.evaluation.trial import Recipe
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import BandSettings
-from restmark.models import lookup
 from restmark.plan.run import Plan, TrialName
 
 FITTING_JOBS = frozenset({"train", "permute", "grid", "epoch_map", "bundle"})
@@ -25,10 +24,8 @@ _START_MB, _START_S = 300, 90
 _LONGEST_MINUTES = 12 * 60
 _SHORT_S = 60
 
-# Microseconds for each value of input: of a classifier's fit, or of one pass of a network.
-_MICROSECONDS = {"svm": 1, "ensemble": 2.5, "bp_bagging": 3, "mcrnn": 0.15, "cnn_gru_attn": 12}
-_MICROSECONDS |= dict.fromkeys(("mstcnn", "mstcnn_se", "mstcnn_cbam", "mstcnn_eca"), 1.5)
-_FOREST_MICROSECONDS, _LAYERS_MICROSECONDS = 12, 4
+# For each value of input, where a model's line does not say: a forest's, and torch's own layers'.
+_MICROSECONDS = {"classifier": 12, "network": 4}
 
 # A cohort's job: MB and seconds at the least, then for each recording, for each hour of signal,
 # and for each million values in the table of people's mean features.
@@ -65,7 +62,7 @@ class Use:
 
 def of_recording(plan: Plan, job: str, key: str, band: BandSettings | None = None) -> Use:
     """Size a job on one recording: simulating it, cleaning it, or one of its bands."""
-    header = plan.roster.candidates[key].header
+    header = plan.roster.headers[key]
     n_sites = len(plan.roster.preparation.montage)
     working_millions = min(header.sfreq, plan.config.cleaning.max_sfreq) * header.duration_s / 1e6
     if band is None:
@@ -89,7 +86,7 @@ def of_cohort(plan: Plan, job: str) -> Use:
     megabytes, seconds = (sum(size * cost[at] for size, cost in costs) for at in (0, 1))
     if job == "gather" and plan.roster.candidates:
         # It holds one person's rows three times over.
-        longest_s = max(each.header.duration_s for each in plan.roster.candidates.values())
+        longest_s = max(header.duration_s for header in plan.roster.headers.values())
         values = (_n_epochs(longest_s, b) * _width(b, n_sites) for b in plan.bands.values())
         megabytes += 12 * max(values) / 1e6
     return Use(megabytes, seconds)
@@ -99,7 +96,7 @@ def of_cohort(plan: Plan, job: str) -> Use:
 def of_fitting(plan: Plan, job: str, name: TrialName) -> Use:
     """Size one of `FITTING_JOBS`, as if every recording were trained on to the last pass."""
     trial, study = plan.trials[name], plan.studies[name.study]
-    bands = [plan.bands[block] for block in plan.blocks(name.study, name.band)]
+    bands = [plan.bands[each] for each in plan.input_bands(name.study, name.band)]
     width = sum(_width(band, len(plan.roster.preparation.montage)) for band in bands)
     rows = _n_epochs(plan.total_duration_s, bands[0])
     if study.whole_recordings:
@@ -127,23 +124,21 @@ def of_fitting(plan: Plan, job: str, name: TrialName) -> Use:
 
 def _fit(recipe: Recipe, rows: float, width: int) -> Use:
     per_row_mb = 200 * rows / 1e6  # owners, labels and splits of all rows
+    microseconds = recipe.spec.microseconds or _MICROSECONDS[recipe.spec.kind]
     if training := recipe.training:
-        # A network on band powers is wide for its input, and one on signals long.
-        usual = _MICROSECONDS["cnn_gru_attn"] if "psd" in recipe.model else _LAYERS_MICROSECONDS
-        microseconds = _MICROSECONDS.get(recipe.model, usual)
         # What a layer computes it mostly keeps for the backward pass.
         batch_mb = 350 * microseconds * min(rows, training.batch_size) * width / 1e6
         seconds = microseconds * training.max_epochs * rows * width / 1e6
         return Use(550 + batch_mb + per_row_mb, seconds)
     rows = min(rows, recipe.max_training_rows or rows)
-    options = {**lookup(recipe.model).options, **recipe.options}
+    options = {**recipe.spec.options, **recipe.options}
     kernel_mb = 0.0
     if recipe.model == "svm":
         kernel_mb = 8 * min(rows, options["max_rows"]) ** 2 / 1e6
     elif recipe.model == "ensemble":
         kernel_mb = 32 * rows * min(rows, options["landmarks"]) / 1e6
     millions = rows * width / 1e6
-    seconds = _MICROSECONDS.get(recipe.model, _FOREST_MICROSECONDS) * millions + kernel_mb / 200
+    seconds = microseconds * millions + kernel_mb / 200
     return Use(350 + 24 * millions + kernel_mb + per_row_mb, seconds)
 
 
@@ -155,7 +150,7 @@ def _n_features(band: BandSettings, n_sites: int) -> int:
     total = 0
     for name in band.features:
         family = FAMILIES[name]
-        n_bands = band.highest_hz if name == "log_spectrum" else len(band.sub_bands) or 1
+        n_bands = band.highest_hz if family.kind == "spectrum" else len(band.sub_bands) or 1
         total += round(n_bands * n_sites * ((n_sites + 1) / 2 if family.pairwise else 1))
     return total
 

@@ -2,22 +2,26 @@
 
 import hashlib
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from restmark.cohort.admission import Admission
+from restmark.cohort.entries import HOSPITAL
 from restmark.config.settings import Config
 from restmark.config.studies import load_studies, study_name
 from restmark.config.study import Study
 from restmark.config.validation import validate
 from restmark.errors import CohortError, ConfigError
-from restmark.evaluation.admission import Admission
-from restmark.evaluation.settings import Contrast, Recipe, Scheme, Trial, contrasts_of
+from restmark.evaluation.outcome import Outcome, contrasts_of
+from restmark.evaluation.scheme import Scheme
+from restmark.evaluation.trial import Recipe, Trial
 from restmark.features.settings import WHOLE_PASSBAND, BandSettings
-from restmark.models import check_input, lookup
+from restmark.models import check_input
 from restmark.plan.montage import lower_bands
 from restmark.plan.roster import read_roster
 
@@ -27,7 +31,7 @@ _USUAL_EPOCH_S = 4.0
 _EPOCH_FOLDS = 10
 
 
-class Block(NamedTuple):
+class StudyBand(NamedTuple):
     """One band of one study: a job for each recording, and a file for the cohort."""
 
     study: str
@@ -43,6 +47,11 @@ class TrialName(NamedTuple):
     model: str
     band: str
 
+    @property
+    def folder(self) -> str:
+        """Its path from `folds/`."""
+        return "/".join(self)
+
 
 class Plan:
     """Everything that can be known, and refused, before a job starts."""
@@ -54,7 +63,7 @@ class Plan:
         """The studies to evaluate; the first gives the run's headline."""
         self.studies = load_studies(self.config, source)
         self.roster = read_roster(self.config, cache)
-        self.notes = [*self.roster.cohort.notes, *self._site_notes()]
+        self.notes = [*self.roster.cohort.notes, *self._hospital_notes()]
         if (
             self.config.cleaning.reference == "average"
             and 0 < len(self.roster.preparation.montage) < 4
@@ -63,24 +72,23 @@ class Plan:
                 f"{source}: an average reference needs at least 4 sites. Choose more `channels`, "
                 "or `cleaning: {reference: original}`."
             )
-        rates = [each.header.sfreq for each in self.roster.candidates.values()]
+        rates = [header.sfreq for header in self.roster.headers.values()]
         lowest_sfreq = min([*rates, self.config.cleaning.max_sfreq])
         for name, study in self.studies.items():
             self.studies[name], notes = lower_bands(name, study, lowest_sfreq)
             self.notes += notes
-        self.bands: dict[Block, BandSettings] = {
-            Block(name, band): settings
+        self.bands: dict[StudyBand, BandSettings] = {
+            StudyBand(name, band): settings
             for name, study in self.studies.items()
             for band, settings in study.band_settings().items()
         }
-        self.total_duration_s = sum(
-            each.header.duration_s for each in self.roster.candidates.values()
-        )
+        self.total_duration_s = sum(header.duration_s for header in self.roster.headers.values())
         self.notes += [
             f"In {name}, no model is fitted band by band: its features span the whole passband."
             for name, study in self.studies.items()
             if study.band_models and list(study.band_settings()) == [WHOLE_PASSBAND]
         ]
+        self.notes += [_no_bundle(name, self.studies[name]) for name in self._without_bundle()]
         longest_s = max(_USUAL_EPOCH_S, *(study.epoch_s for study in self.studies.values()))
         self.admission = Admission(self.config.cleaning.min_duration_s, longest_s)
 
@@ -106,7 +114,7 @@ class Plan:
         """Every model to cross-validate."""
         return {
             TrialName(
-                name, _folder(scheme.contrast), scheme.protocol, trial.recipe.model, trial.bands[0]
+                name, _folder(scheme.outcome), scheme.protocol, trial.recipe.model, trial.bands[0]
             ): trial
             for name in self.names
             for scheme in self._schemes(name)
@@ -120,17 +128,20 @@ class Plan:
                 return name
         return None
 
-    def blocks(self, study: str, band: str = WHOLE_PASSBAND) -> list[Block]:
-        """Return the blocks that a study's models take for a band."""
+    def input_bands(self, study: str, band: str = WHOLE_PASSBAND) -> list[StudyBand]:
+        """Return what a study's models take for a band."""
         settings = self.studies[study]
         if not settings.features or band != WHOLE_PASSBAND:
-            return [Block(study, band)]
-        return [
-            block
-            for name in (study, settings.borrow)
-            for block in self.bands
-            if block.study == name
-        ]
+            return [StudyBand(study, band)]
+        names = (study, settings.borrow)
+        return [each for name in names for each in self.bands if each.study == name]
+
+    def bundled(self, names: Sequence[str] | None = None) -> list[str]:
+        """Return those of these studies, by default all, that can be bundled; raise if none can."""
+        names = names or self.names
+        if not (possible := [name for name in names if name not in self._without_bundle()]):
+            raise ConfigError(_no_bundle(names[0], self.studies[names[0]]))
+        return possible
 
     def clash_with_results(self) -> str | None:
         """Say so if this is the demo, and it would replace a real cohort's results."""
@@ -143,62 +154,66 @@ class Plan:
             "demo elsewhere with --config results=demo."
         )
 
-    def _site_notes(self) -> Iterator[str]:
-        """Say who cannot be scored when sites are held out."""
-        people = {r.participant_id: r for r in self.roster.listed if not r.problem}.values()
-        counts = Counter((each.covariates.get("site"), each.group) for each in people)
-        sites, sizes = {site for site, _ in counts if site}, Counter(r.group for r in people)
-        if not self.config.leave_site_out or len(sites) < 2:
+    def _without_bundle(self) -> list[str]:
+        studies = {name: self.studies[name] for name in self.names}
+        return [name for name, study in studies.items() if study.spec(study.headline).is_users]
+
+    def _hospital_notes(self) -> Iterator[str]:
+        """Say who cannot be scored when hospitals are held out."""
+        people = self.roster.cohort.people
+        if not self.config.leave_site_out or len(_hospitals(people)) < 2:
             return
-        needed = [s for s in sorted(sites) if any(n - counts[s, g] < 2 for g, n in sizes.items())]
-        if needed:
+        counts = pd.crosstab(people[HOSPITAL], people.group)
+        others = counts.rsub(people.group.value_counts(), axis="columns")
+        others = others.fillna(people.group.value_counts())
+        if needed := list(others.index[(others < 2).any(axis="columns")]):
             yield (
                 "These sites cannot be held out, since the others have under two people of some "
                 f"group: {', '.join(needed)}."
             )
-        if blank := sum(n for (site, _), n in counts.items() if not site):
+        if blank := people[HOSPITAL].isna().sum():
             yield f"When sites are held out, the {blank} people without one are only trained on."
 
     def _schemes(self, name: str) -> Iterator[Scheme]:
-        study, config = self.studies[name], self.config
-        people = {r.participant_id: r for r in reversed(self.roster.listed) if not r.problem}
+        study, config, people = self.studies[name], self.config, self.roster.cohort.people
         # The protocol that holds people out comes first, as it gives the headline.
         protocols = sorted(set(config.protocols), key=lambda each: (each != "subject", each))
         for contrast in contrasts_of(self.groups):
-            members = [each for each in people.values() if each.group in contrast.groups]
+            members = people.loc[contrast.targets(people).index]
             leave_one_out = study.folds == "leave_one_out"
             folds = len(members) if leave_one_out else int(study.folds)
             of_people = Scheme(
                 contrast, "subject", folds, study.repeats, leave_one_out, seed=config.seed
             )
-            of_people.check_size(Counter(each.group for each in members), name)
+            of_people.check_size(members.group.value_counts().to_dict(), name)
             for protocol in ["subject"] if study.whole_recordings else protocols:
                 n_folds, share = _EPOCH_FOLDS if leave_one_out else folds, study.segment_test_share
                 of_epochs = Scheme(contrast, protocol, n_folds, test_share=share, seed=config.seed)
                 yield of_people if protocol == "subject" else of_epochs
-            sites = tuple(sorted({r.covariates["site"] for r in members if "site" in r.covariates}))
-            if config.leave_site_out and len(sites) > 1:
-                yield Scheme(contrast, "site", len(sites), sites=sites, seed=config.seed)
+            if config.leave_site_out and len(hospitals := _hospitals(members)) > 1:
+                yield Scheme(contrast, "site", len(hospitals), sites=hospitals, seed=config.seed)
 
     def _trials(self, name: str, scheme: Scheme) -> Iterator[Trial]:
         study = self.studies[name]
         for model in [study.headline] if scheme.protocol == "site" else study.models:
             recipe = self._recipe(name, study, model)
             compared = model in study.band_models and scheme.protocol != "site"
-            bands = [band for band in study.bands if compared and Block(name, band) in self.bands]
+            bands = [
+                band for band in study.bands if compared and StudyBand(name, band) in self.bands
+            ]
             is_headline = model == study.headline
             occlusion = (
                 is_headline and "occlusion" in study.analyses and scheme.protocol == "subject"
             )
             whole = Trial(name, scheme, recipe, (WHOLE_PASSBAND,), is_headline, occlusion)
-            if recipe.training is None:
+            if recipe.training is None and study.features:
                 yield replace(whole, bands=(WHOLE_PASSBAND, *bands))
             else:
                 yield whole
                 yield from (Trial(name, scheme, recipe, (band,)) for band in bands)
 
     def _recipe(self, name: str, study: Study, model: str) -> Recipe:
-        if lookup(model).kind == "classifier":
+        if study.spec(model).kind == "classifier":
             return Recipe(
                 model, study.models[model], study.whole_recordings, study.max_training_rows
             )
@@ -210,8 +225,19 @@ class Plan:
         return Recipe(model, study.models[model], training=study.training)
 
 
-def _folder(contrast: Contrast) -> str:
-    """Return a name for the contrast that is safe as a folder and a wildcard, and still its own."""
-    safe = re.sub(r"[^\w-]+", "_", contrast.name, flags=re.ASCII)[:60]
-    digest = hashlib.sha256(contrast.name.encode()).hexdigest()[:8]
-    return safe if safe == contrast.name else f"{safe}-{digest}"
+def _hospitals(people: pd.DataFrame) -> tuple[str, ...]:
+    return tuple(sorted(people[HOSPITAL].dropna().unique())) if HOSPITAL in people else ()
+
+
+def _no_bundle(name: str, study: Study) -> str:
+    return (
+        f"{name} gets no bundle: its headline model, {study.headline}, is an estimator of your "
+        "own, and a bundle holds no code. For one, make a model of restmark's the `headline`."
+    )
+
+
+def _folder(outcome: Outcome) -> str:
+    """Return a name for the outcome that is safe as a folder and a wildcard, and still its own."""
+    safe = re.sub(r"[^\w-]+", "_", outcome.name, flags=re.ASCII)[:60]
+    digest = hashlib.sha256(outcome.name.encode()).hexdigest()[:8]
+    return safe if safe == outcome.name else f"{safe}-{digest}"

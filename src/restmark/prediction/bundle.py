@@ -7,10 +7,10 @@ import numpy as np
 
 from restmark.errors import RestmarkError
 from restmark.evaluation.mapping import EpochMap
-from restmark.evaluation.settings import Pipeline
 from restmark.io.plain import from_plain
 from restmark.io.storage import read_archive, write_archive
 from restmark.prediction.familiarity import Familiar
+from restmark.prediction.pipeline import Pipeline
 
 
 @dataclass(frozen=True)

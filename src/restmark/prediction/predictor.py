@@ -3,21 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from restmark.cleaning.pipeline import Cleaned, clean_file
 from restmark.cleaning.result import CleanSignal, Quality
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.files import person_mean
 from restmark.errors import UnusableRecording
-from restmark.evaluation.dataset import Block, Stack, person_mean
-from restmark.evaluation.fitting import Fitted, model_input, restore
-from restmark.evaluation.settings import Pipeline
+from restmark.evaluation.fitting import predict_rows, restore_model
+from restmark.evaluation.outcome import Contrast
 from restmark.features.epochs import BandEpochs
-from restmark.features.extraction import extract
+from restmark.features.extraction import features_of, measure
 from restmark.features.settings import USABLE_SHARE_OF_RATE
 from restmark.prediction.bundle import Bundle, load_bundle
+from restmark.prediction.pipeline import Pipeline
 from restmark.recordings import ReadOptions
 
 NOTICE = "For research only. This is not a diagnosis."
@@ -57,41 +58,38 @@ def predict(
     pipeline = bundle.pipeline
     if reading:
         pipeline = replace(pipeline, preparation=replace(pipeline.preparation, reading=reading))
-    fitted = restore(pipeline.recipe, bundle.state, bundle.input_shape, len(pipeline.groups))
+    model = restore_model(pipeline.recipe, bundle.state, bundle.input_shape, len(pipeline.groups))
     paths = [recordings] if isinstance(recordings, str | Path) else recordings
     # ICA magnifies rounding, and the workflow cleans on one thread.
     with threadpool_limits(1):
-        return [_predict(Path(path), bundle, pipeline, fitted) for path in paths]
+        return [_predict(Path(path), bundle, pipeline, model) for path in paths]
 
 
-def prepare(signal: CleanSignal, pipeline: Pipeline) -> Stack:
+def prepare(signal: CleanSignal, pipeline: Pipeline) -> Dataset:
     """Return the rows that the model takes for one clean signal."""
-    blocks = []
+    parts = []
     for band in pipeline.bands:
         epochs = BandEpochs(signal, band)
-        names, values = extract(epochs) if band.features else ([], epochs.real)
+        layout, values = measure(epochs) if band.features else ([], epochs.real)
         if pipeline.recipe.whole_recordings:
             values = person_mean(values)[None]
-        blocks.append(Block(band.name, names, values))
-    return model_input(pipeline.recipe, blocks)
+        parts.append(Dataset.of(values, features_of(layout, signal.sites)))
+    return Dataset.join(parts)
 
 
-def _predict(path: Path, bundle: Bundle, pipeline: Pipeline, fitted: Fitted) -> Prediction:
+def _predict(path: Path, bundle: Bundle, pipeline: Pipeline, model: Any) -> Prediction:
     try:
         cleaned = _admit(path, pipeline)
     except UnusableRecording as problem:
         return Prediction(str(path), "unusable", (str(problem),))
     x = prepare(cleaned.signal, pipeline)
-    rows = np.arange(x.shape[0])
-    probabilities = fitted.probabilities(x, rows).mean(axis=0)
+    probabilities = predict_rows(Contrast(pipeline.groups), model, x).mean(axis=0)
     place = None
     if bundle.epoch_map:
-        across, up = bundle.epoch_map.place(fitted.model.embeddings(x, rows)).mean(axis=0)
+        across, up = bundle.epoch_map.place(model.embed(x)).mean(axis=0)
         place = (float(across), float(up))
-    faults, differences = (
-        _faults(cleaned.quality, pipeline),
-        bundle.familiar.differences(cleaned.quality),
-    )
+    faults = _faults(cleaned.quality, pipeline)
+    differences = bundle.familiar.differences(cleaned.quality)
     synthetic = ["The model was trained on synthetic data."] if pipeline.is_synthetic else []
     return Prediction(
         recording=str(path),
@@ -100,7 +98,7 @@ def _predict(path: Path, bundle: Bundle, pipeline: Pipeline, fitted: Fitted) -> 
         probabilities=dict(zip(pipeline.groups, probabilities.tolist(), strict=True)),
         predicted=pipeline.groups[probabilities.argmax()],
         unlike_training=bool(differences),
-        n_rows=len(rows),
+        n_rows=x.shape[0],
         place=place,
     )
 

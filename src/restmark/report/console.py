@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
-from restmark.evaluation.settings import Contrast
-from restmark.io.tables import read_table
-from restmark.jobs.launch import ERROR_SUFFIX
-from restmark.models import lookup
+import pandas as pd
+
+from restmark.evaluation.outcome import Contrast
+from restmark.io.frames import read_frame, where
 from restmark.plan.run import Plan
-from restmark.report.scores import PROTOCOLS, Table, Variant
+from restmark.report.variants import PROTOCOLS, Variant
 
 
 def opening(plan: Plan) -> str:
@@ -25,14 +25,13 @@ def closing(plan: Plan, rules: Collection[str]) -> str:
     folder = Path(plan.results)
     lines = [""]
     if "admit" in rules:
-        counts = Counter(row["status"] for row in read_table(folder / "tables/subjects.tsv"))
+        counts = Counter(read_frame(folder / "tables/subjects.tsv").status)
         kind = "synthetic recordings" if plan.roster.synthetic else "recordings"
         lines.append(f"{counts['included']} {kind} included, {counts['excluded']} excluded.")
     if "results" in rules:
-        lines += _scores(plan, Table(read_table(folder / "tables/results.tsv")))
+        lines += _scores(plan, read_frame(folder / "tables/results.tsv"))
     if "audit" in rules:
-        audit = read_table(folder / "tables/audit.tsv")
-        warned = ", ".join(row["check"] for row in audit if row["status"] == "warning")
+        warned = ", ".join(where(read_frame(folder / "tables/audit.tsv"), status="warning").check)
         lines.append(f"Audit warnings: {warned or 'none'}.")
     places = {
         "report": ("Report", "report.html"),
@@ -46,28 +45,14 @@ def closing(plan: Plan, rules: Collection[str]) -> str:
     return "\n".join(lines)
 
 
-def errors(logs: Path) -> str:
-    """Repeat why jobs failed, since Snakemake's own account buries it."""
-    reasons = {path.read_text(encoding="utf-8") for path in logs.rglob(f"*{ERROR_SUFFIX}")}
-    return "\n".join(f"restmark: {reason}" for reason in sorted(reasons)[:10] if reason)
-
-
-def forget_errors(logs: Path) -> None:
-    """Remove the reasons that an earlier run left."""
-    for path in logs.rglob(f"*{ERROR_SUFFIX}"):
-        path.unlink()
-
-
-def _scores(plan: Plan, results: Table) -> list[str]:
+def _scores(plan: Plan, results: pd.DataFrame) -> list[str]:
     contrast = Contrast(plan.groups)
-    lines = [
-        f"{contrast.name}: balanced accuracy (95% interval); chance is {1 / len(plan.groups):.2f}"
-    ]
+    lines = [f"{contrast.name}: balanced accuracy (95% interval); chance is {contrast.chance:.2f}"]
     for name in plan.names:
         model = plan.studies[name].headline
-        lines.append(f"  {name}, {lookup(model).label}")
+        lines.append(f"  {name}, {plan.studies[name].spec(model).label}")
         for protocol, meaning in PROTOCOLS.items():
             variant = Variant(name, contrast.name, model, protocol)
-            if (score := variant.score(results)) and (auc := variant.score(results, "auc")):
+            if (score := variant.estimate(results)) and (auc := variant.estimate(results, "auc")):
                 lines.append(f"    {meaning:35}{score}, AUC {auc.value:.2f}")
     return lines

@@ -2,20 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 
+import pandas as pd
+
+from restmark.cohort import Entry
+from restmark.cohort.files import load_cohort
 from restmark.config.study import Study
-from restmark.evaluation.admission import Listed, load_recordings
-from restmark.evaluation.permutation import PermutationTest
-from restmark.evaluation.settings import Contrast, contrasts_of
+from restmark.evaluation.chance import load_test
+from restmark.evaluation.outcome import Contrast, contrasts_of
 from restmark.features.settings import WHOLE_PASSBAND
-from restmark.io.plain import from_plain
-from restmark.io.storage import read_document
-from restmark.io.tables import read_table
-from restmark.models import lookup
+from restmark.io.frames import read_frame, where
 from restmark.plan.provenance import load_provenance
-from restmark.report.scores import PROTOCOLS, Estimate, Table, Variant
+from restmark.report.variants import PROTOCOLS, Estimate, Variant
 
 
 class Results:
@@ -29,40 +28,39 @@ class Results:
         self.contrasts = contrasts_of(self.groups)
         """All groups at once comes first."""
         self.is_synthetic = self.provenance.config.participants is None
-        self.recordings: tuple[Listed, ...] = load_recordings(recordings)
-        self.permutation = (
-            from_plain(PermutationTest, read_document(permutation, "permutation"))
-            if permutation
-            else None
-        )
+        self.cohort = load_cohort(recordings, self.groups)
+        self.recordings = self.cohort.entries
+        self.permutation = load_test(permutation)
         folder = provenance.parent / "tables"
         self.paths = {path.relative_to(folder).with_suffix("").as_posix(): path for path in tables}
-        self._tables: dict[str, Table] = {}
+        self.tables = {name: read_frame(path) for name, path in self.paths.items()}
 
-    def table(self, name: str) -> Table:
-        """Return tables/<name>.tsv, or an empty table if this run made none."""
-        if name not in self._tables:
-            self._tables[name] = Table(read_table(self.paths[name]) if name in self.paths else ())
-        return self._tables[name]
+    def rows(self, name: str, /, **wanted: object) -> pd.DataFrame:
+        """Return the rows of tables/<name>.tsv that have these values; none if there is no file."""
+        return where(self.tables.get(name, pd.DataFrame()), **wanted)
+
+    def rows_of(self, variant: Variant, name: str, **more: str) -> pd.DataFrame:
+        """Return one variant's rows of a table."""
+        return self.rows(name, **variant._asdict(), **more)
 
     @property
     def studies(self) -> dict[str, Study]:
         """The studies that were evaluated; the first gives the headline."""
         return {name: self.provenance.studies[name] for name in self.provenance.names}
 
-    @cached_property
-    def included(self) -> list[Listed]:
+    @property
+    def included(self) -> list[Entry]:
         """The recordings that were analysed."""
-        return [each for each in self.recordings if not each.problem]
+        return self.cohort.included
 
-    @cached_property
+    @property
     def sizes(self) -> Counter[str]:
         """The number of people analysed in each group."""
-        return Counter({each.participant_id: each.group for each in self.included}.values())
+        return Counter(self.cohort.people.group.value_counts().to_dict())
 
     def score(self, variant: Variant, metric: str = "balanced_accuracy") -> Estimate | None:
         """Return one score, or None if there is none."""
-        return variant.score(self.table("results"), metric)
+        return variant.estimate(self.tables["results"], metric)
 
     def variants(
         self, study: str, contrast: Contrast, model: str | None = None, band: str = WHOLE_PASSBAND
@@ -77,7 +75,7 @@ class Results:
 
     def bands(self, study: str, model: str) -> list[str]:
         """Return the bands on which a model was scored, the whole passband first."""
-        scored = self.table("results").where(study=study, model=model).distinct("band")
+        scored = set(self.rows("results", study=study, model=model).band)
         return [band for band in (WHOLE_PASSBAND, *self.studies[study].bands) if band in scored]
 
     def band_label(self, study: str, band: str, between: str = " ") -> str:
@@ -89,9 +87,13 @@ class Results:
             return edges
         return f"{'whole passband' if band == WHOLE_PASSBAND else band}{between}{edges}"
 
+    def model_label(self, study: str, model: str | None = None) -> str:
+        """Name one of a study's models, by default its headline."""
+        return self.studies[study].spec(model or self.studies[study].headline).label
+
     def study_label(self, study: str) -> str:
         """Name a study with its headline model."""
-        return f"{study} ({lookup(self.studies[study].headline).label})"
+        return f"{study} ({self.model_label(study)})"
 
 
 def contrast_label(contrast: Contrast) -> str:

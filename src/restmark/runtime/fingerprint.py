@@ -1,74 +1,96 @@
-"""Which of the library's files a module uses, and a fingerprint of them.
+"""Which files a module uses, and a fingerprint of them.
 
 Snakemake does not see a change in imported code. Each rule therefore carries the fingerprint of
-just the code that it runs.
+just the code that it runs: restmark's, and that of a user's own estimator.
 """
 
+import ast
 import hashlib
-import re
+import importlib.util
+import sys
 from functools import cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 
+from restmark.runtime import libraries
 from restmark.runtime.locations import PACKAGE
 
-_IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
+# A registry holds nothing but its lines, so a request can carry those in its place.
+REGISTRIES = {
+    "restmark.features.registry",
+    "restmark.models.classifiers.registry",
+    "restmark.models.networks.registry",
+}
 
 
-def fingerprint(*modules: str) -> str:
-    """Return a digest of these modules' code and of all library code that they import.
+@cache
+def code_version(*modules: str, with_registries: bool = True) -> str:
+    """Cover the libraries that the code imports too, or an upgrade would falsify the provenance."""
+    versions = libraries.versions(imports(*modules)).values()
+    return " ".join([fingerprint(*modules, with_registries=with_registries), *versions])
 
-    "package.*" stands for a whole package. Registries are left out, so that a new model reruns
-    no other; what a job takes from one is in its settings.
+
+def fingerprint(*modules: str, with_registries: bool = True) -> str:
+    """Return a digest of these modules' code and of all that they import, but for libraries.
+
+    "package.*" stands for every file of a package, its templates too.
     """
-    digest = hashlib.sha256()
-    for name in sorted(imports(*modules)):
-        path = _file(name)
-        if path and path.name != "registry.py":
-            digest.update(_text(path).encode())
-    return digest.hexdigest()[:16]
+    names = imports(*modules) - (set() if with_registries else REGISTRIES)
+    packages = {name.rpartition(".")[0] for name in names}
+    paths = [*filter(None, map(_file, sorted(names | packages))), *_package_files(modules)]
+    return hashlib.sha256(b"".join(map(_content, paths))).hexdigest()[:16]
 
 
 @cache
 def imports(*modules: str) -> frozenset[str]:
-    """Return these modules and every one that they import, following imports in the library."""
-    pending = [name for module in modules for name in _expand(module)]
+    """Return these modules and every one that they import, at the top or in a function."""
+    pending = [name for name in modules if not name.endswith(".*")]
+    for path in _package_files(modules):
+        if path.suffix == ".py":
+            pending.append(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
     found = set()
     while pending:
-        name = pending.pop()
-        path = None if name in found else _file(name)
-        found.add(name)
-        for source, names, plain in _IMPORT.findall(_text(path)) if path else ():
-            members = (f"{source}.{member}" for member in re.findall(r"\w+", names))
-            pending += [plain or source, *filter(_file, members)]
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += _imported_by(name)
     return frozenset(found)
 
 
-def _expand(module: str) -> list[str]:
-    if not module.endswith(".*"):
-        return [module]
-    folder = PACKAGE.joinpath(*module.split(".")[1:-1])
-    relative = (path.relative_to(PACKAGE.parent) for path in folder.rglob("*.py"))
-    return [".".join(path.with_suffix("").parts) for path in relative]
+@cache
+def _imported_by(module: str) -> list[str]:
+    if (path := _file(module)) is None:
+        return []
+    package = module if path.stem == "__init__" else module.rpartition(".")[0]
+    names: list[str] = []
+    for node in ast.walk(ast.parse(_content(path))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            source = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names += [source, *filter(_file, (f"{source}.{alias.name}" for alias in node.names))]
+    return names
+
+
+def _package_files(modules: tuple[str, ...]) -> list[Path]:
+    folders = [PACKAGE.joinpath(*name.split(".")[1:-1]) for name in modules if name.endswith(".*")]
+    paths = (path for folder in folders for path in folder.rglob("[!.]*.*"))
+    return sorted(path for path in paths if "__pycache__" not in path.parts)
 
 
 @cache
 def _file(module: str) -> Path | None:
-    package, *parts = module.split(".")
+    """Return a module's source, unless it is Python's or an installed library's."""
+    top, *parts = module.split(".")
     # The top __init__ holds the version, and a new version alone should rerun nothing.
-    if package != "restmark" or not parts:
+    if module == "restmark" or top in sys.stdlib_module_names:
         return None
-    base = PACKAGE.joinpath(*parts)
-    # Listing the folder, unlike asking for the file, tells `Stack` from stack.py on any system.
-    if not base.parent.is_dir() or not {base.name, f"{base.name}.py"} & _names(base.parent):
-        return None
-    return next(filter(Path.is_file, (base.with_suffix(".py"), base / "__init__.py")), None)
+    own = [folder for folder in (*sys.path, "") if not folder.endswith("-packages")]
+    spec = PathFinder.find_spec(top, [str(PACKAGE.parent)] if top == "restmark" else own)
+    for part in parts:
+        spec = spec and PathFinder.find_spec(part, list(spec.submodule_search_locations or ()))
+    return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
 
 
 @cache
-def _names(folder: Path) -> set[str]:
-    return {path.name for path in folder.iterdir()}
-
-
-@cache
-def _text(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
+def _content(path: Path) -> bytes:
+    return path.read_bytes()

@@ -1,5 +1,6 @@
 """The installed versions of the libraries that can change a result."""
 
+import sys
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
@@ -11,6 +12,7 @@ _DISTRIBUTIONS = {
     "numpy": "numpy",
     "scipy": "scipy",
     "numba": "numba",
+    "pandas": "pandas",
     "sklearn": "scikit-learn",
     "torch": "torch",
     "umap": "umap-learn",
@@ -20,9 +22,10 @@ _DISTRIBUTIONS = {
 
 
 def versions(modules: Iterable[str] = _DISTRIBUTIONS) -> dict[str, str]:
-    """Return the versions of all of these libraries, or of those that the modules are from."""
-    packages = {module.partition(".")[0] for module in modules}
-    names = [name for package, name in _DISTRIBUTIONS.items() if package in packages]
+    """Return the versions of the usual libraries, or of those that the modules are from."""
+    packages = dict.fromkeys(module.partition(".")[0] for module in sorted(modules))
+    ours = {"restmark", *sys.stdlib_module_names}
+    names = [_DISTRIBUTIONS.get(package, package) for package in packages if package not in ours]
     return {name: version for name in names if (version := _installed(name))}
 
 

@@ -9,10 +9,10 @@ import numba
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """Return `numba.njit` with a cache on disk, or without one where no folder can be written."""
 
-    def decorate(function: Callable[..., Any]) -> Any:
+    def decorate(func: Callable[..., Any]) -> Any:
         try:
-            return numba.njit(cache=True, nogil=True, **options)(function)
+            return numba.njit(cache=True, nogil=True, **options)(func)
         except RuntimeError:
-            return numba.njit(nogil=True, **options)(function)
+            return numba.njit(nogil=True, **options)(func)
 
     return decorate

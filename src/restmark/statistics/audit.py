@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
-from restmark.evaluation.admission import Listed
-from restmark.evaluation.permutation import PermutationTest
-from restmark.evaluation.settings import Contrast
+from restmark.cohort.entries import Cohort
+from restmark.evaluation.chance import PermutationTest
+from restmark.evaluation.outcome import Outcome
+from restmark.features.settings import WHOLE_PASSBAND
+from restmark.io.frames import where
 from restmark.statistics.confounds import Finding
 from restmark.statistics.demographics import association
 
@@ -21,16 +24,14 @@ _PROTOCOLS = {
 }
 
 
-def leakage(
-    results: Sequence[Mapping[str, str]], headlines: Mapping[str, str], contrast: Contrast
-) -> Finding:
+def check_leakage(results: pd.DataFrame, headlines: Mapping[str, str], outcome: Outcome) -> Finding:
     """Set the protocols side by side, for each study's headline model, over epochs."""
-    chance, sentences, fires = 1 / len(contrast.groups), [], False
+    chance, sentences, fires = outcome.chance, [], False
+    results = where(results, contrast=outcome.name, band=WHOLE_PASSBAND)
+    results = where(results, level="epoch", metric=outcome.metric)
     for study, model in headlines.items():
-        wanted = {"study": study, "model": model, "contrast": contrast.name, "band": "all"}
-        wanted |= {"level": "epoch", "metric": "balanced_accuracy"}
-        own = {row["protocol"]: row for row in results if wanted.items() <= row.items()}
-        value = {name: float(own[name]["value"]) for name in _PROTOCOLS if name in own}
+        own = where(results, study=study, model=model).set_index("protocol")
+        value = {name: own.value[name] for name in _PROTOCOLS if name in own.index}
         if not value.keys() - {"subject"}:
             continue
         listed = ", ".join(
@@ -41,8 +42,8 @@ def leakage(
         fires |= (
             "subject" not in value or value.get("segment", 0) - value["subject"] > MIN_INFLATION
         )
-        if "segment_shuffled" in own:
-            fires |= float(own["segment_shuffled"]["ci_low"]) > chance + MIN_INFLATION
+        if "segment_shuffled" in value:
+            fires |= own.ci_low["segment_shuffled"] > chance + MIN_INFLATION
     if not sentences:
         return Finding("leakage", False, "No protocol that splits a person's epochs was run.")
     meaning = (
@@ -53,10 +54,10 @@ def leakage(
         "generalises."
     )
     scale = f"Balanced accuracy over epochs, not people, where chance is {chance:.2f}:"
-    return Finding("leakage", fires, " ".join([meaning, scale, *sentences]))
+    return Finding("leakage", bool(fires), " ".join([meaning, scale, *sentences]))
 
 
-def permutation(test: PermutationTest | None, study: str) -> Finding:
+def check_permutation(test: PermutationTest | None, study: str) -> Finding:
     """Say whether the headline model beats shuffled labels."""
     if test is None:
         return Finding(
@@ -78,11 +79,11 @@ def permutation(test: PermutationTest | None, study: str) -> Finding:
     )
 
 
-def duplicates(pairs: Sequence[Sequence[str]], recordings: Sequence[Listed]) -> Finding:
+def check_duplicates(pairs: Sequence[Sequence[str]], cohort: Cohort) -> Finding:
     """Name the recordings, given by key, that hold the same signal."""
     if not pairs:
         return Finding("duplicates", False, "No signal was found under two ids.")
-    names = {r.key: f"{r.participant_id} ({r.group}, {r.file})" for r in recordings}
+    names = {r.key: f"{r.participant_id} ({r.group}, {r.file})" for r in cohort.entries}
     listed = "; ".join(" and ".join(names[key] for key in pair) for pair in pairs[:_SHOWN])
     more = f"; and {len(pairs) - _SHOWN} more pairs" if len(pairs) > _SHOWN else ""
     return Finding(
@@ -93,19 +94,18 @@ def duplicates(pairs: Sequence[Sequence[str]], recordings: Sequence[Listed]) -> 
     )
 
 
-def exclusions(recordings: Sequence[Listed], groups: Sequence[str]) -> Finding:
+def check_exclusions(cohort: Cohort) -> Finding:
     """Check whether one group lost more of its people than another."""
-    kept = {r.participant_id for r in recordings if r.problem is None}
-    listed_in = {r.participant_id: r.group for r in recordings}
-    lost = [[name not in kept for name, own in listed_in.items() if own == g] for g in groups]
-    counts = np.array([[sum(own), len(own) - sum(own)] for own in lost])
-    if not counts[:, 0].any():
+    everyone = cohort.recordings.drop_duplicates("participant_id", keep="last")
+    is_lost = ~everyone.participant_id.isin(cohort.people.participant_id)
+    counts = pd.crosstab(everyone.group, is_lost)
+    counts = counts.reindex(cohort.groups, columns=[True, False], fill_value=0)
+    lost, sizes = counts[True], counts.sum(axis=1)
+    if not lost.any():
         return Finding("exclusions", False, "No group lost a person.")
-    listed = ", ".join(
-        f"{sum(own)} of {len(own)} in {g}" for g, own in zip(groups, lost, strict=True)
-    )
-    p = association(counts)[1]
-    fires = bool(p < ALPHA and np.ptp([np.mean(own) for own in lost]) >= MIN_LOSS_GAP)
+    listed = ", ".join(f"{lost[group]} of {sizes[group]} in {group}" for group in cohort.groups)
+    p = association(counts.to_numpy())[1]
+    fires = bool(p < ALPHA and np.ptp(lost / sizes) >= MIN_LOSS_GAP)
     meaning = (
         "One group lost more, so those who remain may not be like their group as a whole."
         if fires

@@ -5,37 +5,29 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from restmark.evaluation.metrics import interval, resample_people
-from restmark.evaluation.scoring import Outcome
-from restmark.evaluation.settings import HELD_OUT_PEOPLE
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE
+from restmark.evaluation.scoring import Scored
 from restmark.features.settings import WHOLE_PASSBAND
 from restmark.runtime.seeds import derive_seed
 from restmark.statistics.groups import fdr
 
 COLUMNS = (
     *("contrast", "protocol", "level", "study", "model", "band"),
-    *(
-        "versus_study",
-        "versus_model",
-        "versus_band",
-        "difference",
-        "ci_low",
-        "ci_high",
-        "p",
-        "p_fdr",
-    ),
+    *("versus_study", "versus_model", "versus_band"),
+    *("difference", "ci_low", "ci_high", "p", "p_fdr"),
 )
 _FLIPS = 10_000
 
 
-def compare(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+def compare_variants(variants: Sequence[Scored]) -> pd.DataFrame:
     """Compare each band with the whole passband, each model with its study's headline model, and
     the headline models with each other, in balanced accuracy.
     """
-    rows = [_compare(*pair) for pair in _pairs(outcomes)]
-    adjusted = fdr(np.array([row["p"] for row in rows]))
-    return [row | {"p_fdr": p} for row, p in zip(rows, adjusted, strict=True)]
+    table = pd.DataFrame([_compare(*pair) for pair in _pairs(variants)], columns=COLUMNS)
+    return table.assign(p_fdr=fdr(table.p.to_numpy(float)))
 
 
 def sign_flip_p(differences: np.ndarray, seed: int) -> float:
@@ -48,18 +40,18 @@ def sign_flip_p(differences: np.ndarray, seed: int) -> float:
     return (1 + as_large) / (1 + _FLIPS)
 
 
-def _pairs(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, Outcome]]:
-    def is_headline(outcome: Outcome) -> bool:
-        return outcome.trial.is_headline and outcome.band == WHOLE_PASSBAND
+def _pairs(variants: Sequence[Scored]) -> Iterator[tuple[Scored, Scored]]:
+    def is_headline(scored: Scored) -> bool:
+        return scored.trial.is_headline and scored.band == WHOLE_PASSBAND
 
-    def is_reference(reference: Outcome, other: Outcome) -> bool:
+    def is_reference(reference: Scored, other: Scored) -> bool:
         if reference.trial.study != other.trial.study:
             return is_headline(reference) and is_headline(other)
         if other.band == WHOLE_PASSBAND:
             return is_headline(reference)
         return reference.key == other.key | {"band": WHOLE_PASSBAND}
 
-    for first, second in combinations(outcomes, 2):
+    for first, second in combinations(variants, 2):
         same = all(first.key[key] == second.key[key] for key in ("contrast", "protocol"))
         if (
             same
@@ -70,13 +62,13 @@ def _pairs(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, Outcome]]:
             yield second, first
 
 
-def _compare(outcome: Outcome, reference: Outcome) -> dict[str, Any]:
-    level = "subject" if outcome.key["protocol"] in HELD_OUT_PEOPLE else "epoch"
-    differences = _shares(outcome, level) - _shares(reference, level)
-    seed = derive_seed(outcome.trial.scheme.seed, "comparisons")
-    low, high = interval(resample_people(outcome.people.label, seed) @ differences)
+def _compare(scored: Scored, reference: Scored) -> dict[str, Any]:
+    level = "subject" if scored.key["protocol"] in HELD_OUT_PEOPLE else "epoch"
+    differences = _shares(scored, level) - _shares(reference, level)
+    seed = derive_seed(scored.trial.scheme.seed, "comparisons")
+    low, high = interval(resample_people(scored.people.label, seed) @ differences)
     return {
-        **outcome.key,
+        **scored.key,
         **{f"versus_{key}": value for key, value in reference.key.items()},
         "level": level,
         "difference": round(float(differences.sum()), 12),
@@ -86,7 +78,7 @@ def _compare(outcome: Outcome, reference: Outcome) -> dict[str, Any]:
     }
 
 
-def _shares(outcome: Outcome, level: str) -> np.ndarray:
+def _shares(scored: Scored, level: str) -> np.ndarray:
     """Return each person's part of the balanced accuracy; the parts add up to it."""
-    counts, label = outcome.confusions[level], outcome.people.label
+    counts, label = scored.confusions[level], scored.people.label
     return np.trace(counts, axis1=1, axis2=2) / counts.sum(axis=(0, 2))[label] / counts.shape[1]

@@ -1,16 +1,21 @@
 """Does anything other than the EEG tell the groups apart by itself?"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from restmark.cleaning.result import Quality
-from restmark.evaluation.admission import Listed, Person
-from restmark.statistics.demographics import as_number, association, count_levels
+from restmark.cohort.entries import HOSPITAL, Cohort
+from restmark.statistics.demographics import (
+    as_numbers,
+    association,
+    counts_by_group,
+    values_by_group,
+)
 
 # Strict, because up to nine checks are made. The sizes keep a huge cohort's trifles quiet.
 ALPHA = 0.01
@@ -27,71 +32,61 @@ class Finding:
     detail: str
 
 
-def _altered_share(quality: Quality) -> float:
-    """The share of a recording that cleaning replaced or dropped, by any of its means."""
-    interpolated = len(quality.interpolated_sites) / (quality.n_channels or 1)
-    clean_time = quality.kept_s / (quality.duration_s or 1) * (1 - quality.rejected_share)
-    components = len(quality.removed) / (quality.n_components or 1)
-    return round(100 * (1 - clean_time * (1 - min(1, interpolated)) * (1 - components)), 3)
-
-
-_OF_RECORDING: dict[str, tuple[str, str, Callable[[Quality], float | None]]] = {
-    "length": ("Recording length", " s", lambda quality: quality.duration_s),
-    "sampling_rate": ("Sampling rate", " Hz", lambda quality: quality.sfreq),
-    "channel_count": ("Channel count", "", lambda quality: quality.n_channels),
-    "mains": ("Mains power before the notch", " dB", lambda quality: quality.mains_db),
-    "cleaning": ("The share of time, sites and components cleaned away", "%", _altered_share),
+# By the name of its check, a trait's column in the table of recordings, its label and its unit.
+_OF_RECORDING = {
+    "length": ("duration_s", "Recording length", " s"),
+    "sampling_rate": ("sfreq", "Sampling rate", " Hz"),
+    "channel_count": ("n_channels", "Channel count", ""),
+    "mains": ("mains_db", "Mains power before the notch", " dB"),
+    "cleaning": ("altered", "The share of time, sites and components cleaned away", "%"),
 }
 _WARNING = (
     "A model may have learnt this instead of the disorder; match the groups on it, or report it."
 )
 
 
-def confounds(
-    people: Sequence[Person], recordings: Sequence[Listed], groups: Sequence[str]
-) -> Iterator[Finding]:
-    """Check age, sex and site where the table has them, and five traits of the recordings."""
-    members = {group: [p for p in people if p.group == group] for group in groups}
-    ages = {g: [as_number(p.covariates.get("age")) for p in own] for g, own in members.items()}
-    yield from _of_numbers("age", "Age", "", ages)
-    for name in ("sex", "site"):
-        # A blank is a level too: a column filled in for one group only gives the group away.
-        values = [[p.covariates.get(name, "not given") for p in own] for own in members.values()]
-        if any(name in person.covariates for person in people):
-            yield of_counts(f"confound_{name}", name.capitalize(), groups, values)
-    quality = {listed.key: listed.quality for listed in recordings if listed.quality}
-    for name, (label, unit, measure) in _OF_RECORDING.items():
-        means = {
-            group: [
-                np.array([measure(quality[k]) for k in p.recordings], float).mean() for p in own
-            ]
-            for group, own in members.items()
-        }
-        yield from _of_numbers(name, label, unit, means)
+def check_confounds(cohort: Cohort) -> Iterator[Finding]:
+    """Check age, sex and hospital where the table has them, and five traits of the recordings."""
+    people = cohort.people
+    if "age" in people:
+        yield from _of_numbers("age", "Age", "", values_by_group(as_numbers(people.age), cohort))
+    for name in ("sex", HOSPITAL):
+        if name in people:
+            # A blank is a level too: a column filled in for one group only gives the group away.
+            counts = counts_by_group(people[name].fillna("not given"), cohort)
+            yield of_categories(f"confound_{name}", name.capitalize(), counts)
+    recordings = cohort.included_recordings.assign(altered=_altered_share)
+    for name, (column, label, unit) in _OF_RECORDING.items():
+        means = recordings[column].astype(float).groupby(recordings.person).mean(skipna=False)
+        yield from _of_numbers(name, label, unit, values_by_group(means, cohort))
 
 
-def of_counts(
-    check: str, label: str, groups: Sequence[str], values: Sequence[Sequence[str]]
-) -> Finding:
-    """Check whether each group's `values`, which are categories, give the group away."""
-    levels, counts = count_levels(values)
-    strength, p = association(counts)
+def of_categories(check: str, label: str, counts: pd.DataFrame) -> Finding:
+    """Check whether the groups' counts (rows) of some categories (columns) give the group away."""
+    strength, p = association(counts.to_numpy())
     if math.isnan(p):
         same = f"{label} is the same for everyone, so it cannot tell the groups apart."
         return Finding(check, False, same)
     listed = "; ".join(
-        f"{group}: " + ", ".join(f"{n} {level}" for level, n in zip(levels, own, strict=True))
-        for group, own in zip(groups, counts, strict=True)
+        f"{group}: " + ", ".join(f"{n} {level}" for level, n in own.items())
+        for group, own in counts.iterrows()
     )
     evidence = f"Cramér's V {strength:.2f}, p = {p:.2g}; {listed}"
     return _verdict(check, label, p < ALPHA and strength >= MIN_CRAMERS_V, evidence)
 
 
+def _altered_share(recordings: pd.DataFrame) -> pd.Series:
+    """The percentage of each recording that cleaning replaced or dropped, by any of its means."""
+    interpolated = (recordings.interpolated_sites.map(len) / recordings.n_channels).clip(upper=1)
+    clean_time = recordings.kept_s / recordings.duration_s * (1 - recordings.rejected_share)
+    components = recordings.removed.map(len) / recordings.n_components.clip(lower=1)
+    return (100 * (1 - clean_time * (1 - interpolated) * (1 - components))).round(3)
+
+
 def _of_numbers(
-    name: str, label: str, unit: str, by_group: dict[str, list[float]]
+    name: str, label: str, unit: str, by_group: dict[str, np.ndarray]
 ) -> Iterator[Finding]:
-    known = {g: np.array([v for v in own if np.isfinite(v)]) for g, own in by_group.items()}
-    known = {group: values for group, values in known.items() if len(values)}
+    known = {group: values for group, values in by_group.items() if len(values)}
     if len(known) == 1:
         only = f"{label} is known for {next(iter(known))} only, so the groups may differ in it."
         yield Finding(f"confound_{name}", True, only)

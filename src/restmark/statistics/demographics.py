@@ -1,14 +1,14 @@
 """The cohort's description, from whatever columns the participants table has."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from restmark.evaluation.admission import Person
+from restmark.cohort.entries import HOSPITAL, Cohort
 from restmark.statistics.groups import anova
 
 # A column with more kinds of text than this is a comment, not a characteristic.
@@ -17,13 +17,10 @@ MIN_NUMERIC_SHARE = 0.8
 _RESAMPLES = 9999
 
 
-def as_number(text: str | None) -> float:
-    """Return the number that a cell holds, or NaN."""
-    try:
-        number = float(text or "nan")
-    except ValueError:
-        return math.nan
-    return number if math.isfinite(number) else math.nan
+def as_numbers(cells: pd.Series) -> pd.Series:
+    """Return the number that each cell holds, or NaN."""
+    numbers = pd.to_numeric(cells, errors="coerce").astype(float)
+    return numbers.where(np.isfinite(numbers))
 
 
 def association(table: np.ndarray) -> tuple[float, float]:
@@ -41,40 +38,37 @@ def association(table: np.ndarray) -> tuple[float, float]:
     return float(stats.contingency.association(table)), float(p)
 
 
-def count_levels(values: Sequence[Sequence[str]]) -> tuple[list[str], np.ndarray]:
-    """Return the levels among each group's values, and their counts (groups, levels)."""
-    levels = sorted({value for own in values for value in own})
-    return levels, np.array([[own[level] for level in levels] for own in map(Counter, values)])
+def counts_by_group(values: pd.Series, cohort: Cohort) -> pd.DataFrame:
+    """Return how many people of each group (rows) have each value (columns)."""
+    return pd.crosstab(cohort.people.group, values).reindex(cohort.groups, fill_value=0)
 
 
-def describe(people: Sequence[Person], groups: Sequence[str]) -> list[dict[str, Any]]:
+def values_by_group(numbers: pd.Series, cohort: Cohort) -> dict[str, np.ndarray]:
+    """Return the known values of each group's people."""
+    return {g: numbers[cohort.people.group == g].dropna().to_numpy() for g in cohort.groups}
+
+
+def describe_cohort(cohort: Cohort) -> pd.DataFrame:
     """Return a row for each characteristic, with a cell `group_<name>` for each group."""
-    members = [[person for person in people if person.group == group] for group in groups]
-
-    def row(name: str, cells: Sequence[Any], test: str = "", p: float = math.nan) -> dict[str, Any]:
-        by_group = {f"group_{group}": cell for group, cell in zip(groups, cells, strict=True)}
-        return {"characteristic": name, **by_group, "test": test if p == p else "", "p": p}
-
-    rows = [row("people", [len(own) for own in members])]
-    for name in dict.fromkeys(key for person in people for key in person.covariates):
-        values = [[p.covariates[name] for p in own if name in p.covariates] for own in members]
-        numbers = [np.array([as_number(value) for value in own]) for own in values]
-        is_number = np.isfinite(np.concatenate(numbers))
-        if name not in ("sex", "site") and is_number.mean() >= MIN_NUMERIC_SHARE:
-            numbers = [own[np.isfinite(own)] for own in numbers]
-            if not is_number.all():
-                name += f" (less {(~is_number).sum()} not given as a number)"
-            present = [own for own in numbers if len(own) > 1]
+    sizes = cohort.people.group.value_counts().reindex(cohort.groups, fill_value=0)
+    rows: list[Sequence[Any]] = [["people", *sizes, "", math.nan]]
+    for name, cells in cohort.covariates.items():
+        numbers = as_numbers(cells)
+        is_numeric = numbers.count() / cells.count() >= MIN_NUMERIC_SHARE
+        if is_numeric and name not in ("sex", HOSPITAL):
+            if unread := cells.count() - numbers.count():
+                name += f" (less {unread} not given as a number)"
+            samples = values_by_group(numbers, cohort).values()
+            present = [own for own in samples if len(own) > 1]
             p = float(anova(present)[1]) if len(present) > 1 else math.nan
-            rows.append(row(name, [_spread(own) for own in numbers], "one-way ANOVA", p))
-            continue
-        levels, counts = count_levels(values)
-        if len(levels) <= MAX_LEVELS or name == "site":
-            cells = [
-                ", ".join(f"{v}: {n}" for v, n in zip(levels, own, strict=True)) for own in counts
-            ]
-            rows.append(row(name, cells, "chi-squared", association(counts)[1]))
-    return rows
+            rows.append([name, *map(_spread, samples), "one-way ANOVA", p])
+        elif cells.nunique() <= MAX_LEVELS or name == HOSPITAL:
+            counts = counts_by_group(cells, cohort)
+            texts = [", ".join(f"{v}: {n}" for v, n in own.items()) for _, own in counts.iterrows()]
+            rows.append([name, *texts, "chi-squared", association(counts.to_numpy())[1]])
+    by_group = [f"group_{group}" for group in cohort.groups]
+    table = pd.DataFrame(rows, columns=["characteristic", *by_group, "test", "p"])
+    return table.assign(test=table.test.where(table.p.notna(), ""))
 
 
 def _spread(values: np.ndarray) -> str:

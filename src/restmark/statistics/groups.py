@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from restmark.evaluation.settings import Contrast
+from restmark.evaluation.outcome import Contrast
 
 
 def anova(samples: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -25,9 +25,7 @@ def fdr(p: np.ndarray) -> np.ndarray:
     return adjusted
 
 
-def group_differences(
-    names: Sequence[str], values: np.ndarray, groups: np.ndarray, contrast: Contrast
-) -> list[dict[str, Any]]:
+def compare_groups(values: np.ndarray, groups: np.ndarray, contrast: Contrast) -> pd.DataFrame:
     """Return a row for each feature of `values` (people, features).
 
     The effect size is Hedges' g of patients less controls, or η² with more than two groups.
@@ -39,26 +37,12 @@ def group_differences(
         ((sample - mean) ** 2).sum(axis=0) for sample, mean in zip(samples, means, strict=True)
     )
     freedom = sum(map(len, samples)) - len(samples)
+    table = pd.DataFrame(np.transpose(means), columns=contrast.groups).add_prefix("mean_")
     with np.errstate(invalid="ignore", divide="ignore"):
         if len(samples) == 2:
             correction = 1 - 3 / (4 * freedom - 1)
-            measure, effect = (
-                "hedges_g",
-                correction * (means[1] - means[0]) / np.sqrt(within / freedom),
-            )
+            table["effect_size"] = correction * (means[1] - means[0]) / np.sqrt(within / freedom)
         else:
-            measure, effect = "eta_squared", 1 / (1 + freedom / (f * (len(samples) - 1)))
-    adjusted = fdr(p)
-    return [
-        {
-            "feature": name,
-            "contrast": contrast.name,
-            **{f"mean_{g}": mean[at] for g, mean in zip(contrast.groups, means, strict=True)},
-            "effect_size": effect[at],
-            "effect_measure": measure,
-            "f": f[at],
-            "p": p[at],
-            "p_fdr": adjusted[at],
-        }
-        for at, name in enumerate(names)
-    ]
+            table["effect_size"] = 1 / (1 + freedom / (f * (len(samples) - 1)))
+    measure = "hedges_g" if len(samples) == 2 else "eta_squared"
+    return table.assign(contrast=contrast.name, effect_measure=measure, f=f, p=p, p_fdr=fdr(p))

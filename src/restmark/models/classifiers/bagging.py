@@ -1,10 +1,12 @@
 """BP_Bagging: many small networks, trained side by side, that vote."""
 
 import math
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from restmark.models.classifiers.backpropagation import Stack, train
 from restmark.models.classifiers.epoch_classifier import EpochClassifier, draw_rows
 from restmark.models.classifiers.numerics import row_blocks
 from restmark.models.classifiers.selection import Selection
@@ -13,6 +15,7 @@ from restmark.models.classifiers.selection import Selection
 _STEPS_PER_PASS = 10
 
 
+@dataclass(eq=False, repr=False)
 class BaggedNetworks(EpochClassifier):
     """ReLU networks, each on its own share of the features and epochs, trained by Adam.
 
@@ -21,21 +24,27 @@ class BaggedNetworks(EpochClassifier):
     """
 
     name = "bp_bagging"
+    networks: int = 100
+    layers: int = 6
+    width: int = 100
+    feature_share: float = 0.8
+    sample_share: float = 0.8
+    passes: int = 3
+    batch_size: int = 64
+    learning_rate: float = 0.002
 
     def _learn(
         self, x: np.ndarray, y: np.ndarray, selection: Selection, rng: np.random.Generator
     ) -> dict[str, np.ndarray]:
-        from restmark.models.classifiers.backpropagation import Stack, train
-
-        rows = draw_rows(y, self.options["max_rows"], rng)
+        rows = draw_rows(y, self.max_rows, rng)
         z, y = selection.apply(x[rows]).astype(np.float32), y[rows]
-        seen = self._draw_shares(np.arange(z.shape[1]), self.options["feature_share"], rng)
+        seen = self._draw_shares(np.arange(z.shape[1]), self.feature_share, rng)
         weights, biases = self._initial_layers(seen.shape[1], y.max() + 1, rng)
         stack = Stack(weights, biases, seen)
-        train(stack, z, y, self._batches(y, rng), self.options["learning_rate"])
+        train(stack, z, y, self._batches(y, rng), self.learning_rate)
 
         # With zeros for the features that it never saw, every network can read the same rows.
-        first = np.zeros((len(seen), z.shape[1], self.options["width"]), np.float32)
+        first = np.zeros((len(seen), z.shape[1], self.width), np.float32)
         first[np.arange(len(seen))[:, None], seen] = weights[0]
         weights[0] = first
         return {
@@ -62,8 +71,8 @@ class BaggedNetworks(EpochClassifier):
         self, n_features: int, n_classes: int, rng: np.random.Generator
     ) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """Return Glorot's weights `(networks, in, out)` and zero biases `(networks, out)`."""
-        n_networks = self.options["networks"]
-        sizes = [n_features, *[self.options["width"]] * self.options["layers"], n_classes]
+        n_networks = self.networks
+        sizes = [n_features, *[self.width] * self.layers, n_classes]
         weights = [
             (2 * rng.random((n_networks, a, b), dtype=np.float32) - 1) * math.sqrt(6 / (a + b))
             for a, b in pairwise(sizes)
@@ -73,17 +82,17 @@ class BaggedNetworks(EpochClassifier):
     def _draw_shares(self, items: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
         """Draw each network's share of `items` without replacement, `(networks, drawn)`."""
         size = max(1, round(share * len(items)))
-        draws = [rng.choice(items, size, replace=False) for _ in range(self.options["networks"])]
+        draws = [rng.choice(items, size, replace=False) for _ in range(self.networks)]
         return np.sort(draws, axis=1)
 
     def _batches(self, y: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
         """Return the row numbers of each step, `(networks, batch)`. Every bag has every class."""
-        share = self.options["sample_share"]
+        share = self.sample_share
         bags = np.hstack(
             [self._draw_shares(np.flatnonzero(y == label), share, rng) for label in np.unique(y)]
         ).astype(np.int32)
-        per_pass = math.ceil(bags.shape[1] / self.options["batch_size"])
-        passes = math.ceil(self.options["passes"] * max(1, _STEPS_PER_PASS / per_pass))
+        per_pass = math.ceil(bags.shape[1] / self.batch_size)
+        passes = math.ceil(self.passes * max(1, _STEPS_PER_PASS / per_pass))
         return [
             batch
             for _ in range(passes)

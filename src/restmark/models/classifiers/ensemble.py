@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from restmark.errors import CohortError
-from restmark.models.classifiers.contract import checked_labels, checked_rows, checked_units
 from restmark.models.classifiers.numerics import softmax
 from restmark.models.classifiers.ridge import RidgePath
 from restmark.models.classifiers.stacking import Stacker
-from restmark.models.classifiers.views import View, landmark_rows, member_columns
+from restmark.models.classifiers.views import View, landmark_rows, member_inputs
+from restmark.models.contract import Classifier
 from restmark.models.options import resolve_options
 
 
@@ -27,57 +28,49 @@ class _Member:
     weight: float
 
 
-class Ensemble:
+@dataclass(eq=False, repr=False)
+class Ensemble(Classifier):
     """Kernel ridge members, tuned, weighed and calibrated on leave-one-unit-out scores.
 
-    Meets `contract.Classifier`, with one row for each person. The columns are named
-    `cov_{band}_{site}-{site}`, `spectrum_{hz}_{site}`, `power_{band}_{site}`,
-    `entropy_{band}_{site}` and `pli_{band}_{site}-{site}`; any family may be absent.
+    It takes one row for each person. Covariances and spectra have members of their own, if the
+    columns are described or named; one more member takes every other column.
     """
 
-    def __init__(self, seed: int = 0, **options: Any) -> None:
-        self.seed = seed
-        self.options = resolve_options("ensemble", options)
-        self._candidates: list[list[tuple[View, RidgePath]]] = []
-        self._members: list[_Member] = []
-        self._offsets = np.empty(0)
-        self._n_people = self._n_features = 0
-        self._approximate = False
-        # The last rows predicted, and their kernels by view: `refit` changes neither.
-        self._last_x = np.empty(0)
-        self._last_kernels: dict[tuple[str, float], np.ndarray] = {}
+    seed: int = 0
+    shrinkages: Sequence[float] = (0.01, 0.05, 0.2, 0.5)
+    landmarks: int = 1_000
 
-    def fit(self, x: np.ndarray, y: np.ndarray, units: np.ndarray, names: Sequence[str]) -> Self:
-        """Learn from `(people, features)` and the people's classes and units, `(people,)`."""
-        x = checked_rows(x, len(names))
-        y, units = checked_labels(y, len(x)), checked_units(units, len(x))
+    def _fit(self, x: np.ndarray, y: np.ndarray, units: np.ndarray, columns: pd.DataFrame) -> None:
+        resolve_options("ensemble", {"shrinkages": self.shrinkages, "landmarks": self.landmarks})
         if not units.any():
             raise CohortError(
                 "everyone in a training fold is tied to the others as a duplicate, so ensemble "
                 "can hold nobody out. Remove the duplicates, or add people."
             )
-        self._n_people, self._n_features = x.shape
-        self._candidates, self._last_kernels, self._approximate = [], {}, False
-        for columns in member_columns(names):
-            rows = landmark_rows(len(x), columns, self.options["landmarks"], self.seed)
+        self._candidates: list[list[tuple[View, RidgePath]]] = []
+        self._approximate = False
+        # The last rows predicted, and their kernels by view: `refit` changes neither.
+        self._last: dict[Any, np.ndarray] = {}
+        for own in member_inputs(columns):
+            rows = landmark_rows(len(x), own, self.landmarks, self.seed)
             exact = len(rows) == len(x)
             self._approximate |= not exact
             candidates = []
-            for shrinkage in self.options["shrinkages"] if columns.member == "tangent" else [0.0]:
-                view = View.fit(x[rows], columns, shrinkage)
+            for shrinkage in self.shrinkages if own.member == "tangent" else [0.0]:
+                view = View.fit(x[rows], own, shrinkage)
                 kernel = view.compare(view.landmarks) if exact else view.kernel(x)
                 candidates.append((view, RidgePath(kernel, rows, units)))
             self._candidates.append(candidates)
-        return self.refit(y)
+        self.refit(self.classes_[y])
 
     def refit(self, y: np.ndarray) -> Self:
         """Become, in place, exactly what `fit` would give for the same rows with these labels.
 
         Every choice that labels inform is made afresh, so this is valid for a permutation test.
         """
-        if not self._candidates:
+        if not getattr(self, "_candidates", None):
             raise RuntimeError("`refit` needs `fit` first; a saved state lacks the training rows.")
-        stacker = Stacker(checked_labels(y, self._n_people))
+        stacker = Stacker(np.searchsorted(self.classes_, y))
         chosen, held_out = [], []
         for candidates in self._candidates:
             scores = np.array([path.held_out_scores(stacker.targets) for _, path in candidates])
@@ -89,7 +82,7 @@ class Ensemble:
 
         weights, factors = stacker.weigh(np.array(held_out))
         slope, self._offsets = stacker.calibrate(np.tensordot(factors, held_out, axes=1))
-        self._members = []
+        self._members: list[_Member] = []
         for (view, path, penalty, separation), weight, factor in zip(
             chosen, weights, factors, strict=True
         ):
@@ -100,24 +93,25 @@ class Ensemble:
             )
         return self
 
-    def predict_proba(self, x: np.ndarray) -> np.ndarray:
+    def predict_proba(self, x: Any) -> np.ndarray:
         """Return `(people, classes)` for `(people, features)`, as if all groups were as common."""
-        members = self._fitted()
-        x = checked_rows(x, self._n_features)
-        if not np.array_equal(x, self._last_x):
-            self._last_x, self._last_kernels = x.copy(), {}
+        x = self._checked(x)
+        if not np.array_equal(x, self._last.get("x", ())):
+            self._last.clear()
+            self._last["x"] = x.copy()
         logits = np.tile(self._offsets, (len(x), 1))
-        for member in members:
+        for member in self._members:
             key = (member.view.columns.member, member.view.shrinkage)
-            if key not in self._last_kernels:
-                self._last_kernels[key] = member.view.kernel(x)
-            logits += self._last_kernels[key] @ member.dual
+            if key not in self._last:
+                self._last[key] = member.view.kernel(x)
+            logits += self._last[key] @ member.dual
         return softmax(logits)
 
     def details(self) -> dict[str, Any]:
         """Return each member's weight, penalty and inner separation, and the shrinkage."""
+        self._check_fitted()
         members = {}
-        for member in self._fitted():
+        for member in self._members:
             name = member.view.columns.member
             members[name] = {
                 "n_features": len(member.view.columns.numbers),
@@ -127,16 +121,17 @@ class Ensemble:
                 **({"shrinkage": member.view.shrinkage} if name == "tangent" else {}),
             }
         return {
-            "n_features": self._n_features,
+            "n_features": self.n_features_in_,
             "approximate": self._approximate,
             "members": members,
         }
 
     def state(self) -> dict[str, np.ndarray]:
         """Return the fitted model as plain arrays. They hold training people's features."""
+        self._check_fitted()
         state = {
-            "members": np.array([member.view.columns.member for member in self._fitted()]),
-            "n_features": np.array(self._n_features),
+            "members": np.array([member.view.columns.member for member in self._members]),
+            "n_features": np.array(self.n_features_in_),
             "approximate": np.array(self._approximate),
             "offsets": self._offsets,
             "choices": np.array([(m.penalty, m.separation, m.weight) for m in self._members]),
@@ -145,21 +140,15 @@ class Ensemble:
             state |= {f"{member.view.columns.member}_dual": member.dual, **member.view.state()}
         return state
 
-    @classmethod
-    def from_state(cls, state: Mapping[str, np.ndarray]) -> Self:
-        """Rebuild a fitted model from `state()`."""
-        model = cls()
-        model._n_features, model._offsets = int(state["n_features"]), state["offsets"]
-        model._approximate = bool(state["approximate"])
-        model._members = [
+    def load(self, state: Mapping[str, np.ndarray]) -> Self:
+        """Become the model that gave `state`."""
+        self.n_features_in_, self._offsets = int(state["n_features"]), state["offsets"]
+        self.classes_, self._approximate = np.arange(len(self._offsets)), bool(state["approximate"])
+        self._candidates, self._last = [], {}
+        self._members = [
             _Member(View.from_state(state, name), state[f"{name}_dual"], *choices)
             for name, choices in zip(
                 state["members"].tolist(), state["choices"].tolist(), strict=True
             )
         ]
-        return model
-
-    def _fitted(self) -> list[_Member]:
-        if not self._members:
-            raise RuntimeError("ensemble is not fitted yet. Call `fit` first.")
-        return self._members
+        return self

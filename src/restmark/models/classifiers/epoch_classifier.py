@@ -1,56 +1,58 @@
 """The steps shared by the three classifiers of Shen et al. 2022, doi:10.3390/s22145420."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
-from restmark.models.classifiers.contract import checked_labels, checked_rows, checked_units
+from restmark.models.catalogue import lookup
 from restmark.models.classifiers.numerics import row_blocks
 from restmark.models.classifiers.selection import Selection, select
+from restmark.models.contract import Classifier
 from restmark.models.options import resolve_options
 
 
-class EpochClassifier(ABC):
-    """Select and standardise features, then learn from epochs. Meets `contract.Classifier`.
+@dataclass(eq=False, repr=False)
+class EpochClassifier(Classifier):
+    """Select and standardise features, then learn from epochs.
 
     A fitted model is nothing but its arrays, so a saved one predicts by the same code.
     """
 
     name: ClassVar[str]
+    seed: int = 0
+    selection_p: float = 0.05
+    selection_level: str = "epoch"
+    max_rows: int = 50_000
 
-    def __init__(self, seed: int = 0, **options: Any) -> None:
-        self.seed = seed
-        self.options = resolve_options(self.name, options)
-        self._arrays: dict[str, np.ndarray] = {}
+    @property
+    def options(self) -> dict[str, Any]:
+        """The parameters that a study's file can set."""
+        return {key: value for key, value in self.get_params().items() if key != "seed"}
 
-    def fit(self, x: np.ndarray, y: np.ndarray, units: np.ndarray, names: Sequence[str]) -> Self:
-        """Learn from `(epochs, features)` and the epochs' classes and units, `(epochs,)`."""
-        x = checked_rows(x, len(names))
-        y, units = checked_labels(y, len(x)), checked_units(units, len(x))
-        by_person = self.options["selection_level"] == "subject"
-        selection, fallback = select(
-            x, y, self.options["selection_p"], units if by_person else None
-        )
+    def _fit(self, x: np.ndarray, y: np.ndarray, units: np.ndarray, columns: pd.DataFrame) -> None:
+        resolve_options(self.name, {key: self.options[key] for key in lookup(self.name).options})
+        by_person = self.selection_level == "subject"
+        selection, fallback = select(x, y, self.selection_p, units if by_person else None)
         self._arrays = {
-            "n_features": np.array(len(names)),
+            "n_features": np.array(x.shape[1]),
             "n_classes": np.array(y.max() + 1),
             "columns": selection.columns,
             "mean": selection.mean,
             "sd": selection.sd,
             "fallback": np.array(fallback),
-            "approximate": np.array(len(x) > self.options["max_rows"]),
+            "approximate": np.array(len(x) > self.max_rows),
             **self._learn(x, y, selection, np.random.default_rng(self.seed)),
         }
-        return self
 
-    def predict_proba(self, x: np.ndarray) -> np.ndarray:
+    def predict_proba(self, x: Any) -> np.ndarray:
         """Return the class probabilities, `(epochs, classes)`, of `(epochs, features)`."""
-        arrays = self.state()
-        x = checked_rows(x, int(arrays["n_features"]))
+        x, arrays = self._checked(x), self._arrays
         selection = Selection(arrays["columns"], arrays["mean"], arrays["sd"])
-        probabilities = np.empty((len(x), int(arrays["n_classes"])))
+        probabilities = np.empty((len(x), len(self.classes_)))
         for block in row_blocks(*x.shape):
             probabilities[block] = self._probabilities(selection.apply(x[block]))
         return probabilities
@@ -67,16 +69,15 @@ class EpochClassifier(ABC):
 
     def state(self) -> dict[str, np.ndarray]:
         """Return the fitted model as plain arrays."""
-        if not self._arrays:
-            raise RuntimeError(f"{self.name} is not fitted yet. Call `fit` first.")
+        self._check_fitted()
         return dict(self._arrays)
 
-    @classmethod
-    def from_state(cls, state: Mapping[str, np.ndarray]) -> Self:
-        """Rebuild a fitted model from `state()`."""
-        model = cls()
-        model._arrays = dict(state)
-        return model
+    def load(self, state: Mapping[str, np.ndarray]) -> Self:
+        """Become the model that gave `state`."""
+        self._arrays = dict(state)
+        self.classes_ = np.arange(int(state["n_classes"]))
+        self.n_features_in_ = int(state["n_features"])
+        return self
 
     @abstractmethod
     def _learn(

@@ -1,12 +1,16 @@
 """A balanced random forest, grown by scikit-learn and kept as plain arrays."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from sklearn.tree import DecisionTreeClassifier
 
 from restmark.models.classifiers.epoch_classifier import EpochClassifier, draw_rows
 from restmark.models.classifiers.numerics import row_blocks
 from restmark.models.classifiers.selection import Selection
 
 
+@dataclass(eq=False, repr=False)
 class RandomForest(EpochClassifier):
     """Full-depth trees, each on a bootstrap sample with as many epochs of every class.
 
@@ -15,19 +19,18 @@ class RandomForest(EpochClassifier):
     """
 
     name = "random_forest"
+    trees: int = 500
 
     def _learn(
         self, x: np.ndarray, y: np.ndarray, selection: Selection, rng: np.random.Generator
     ) -> dict[str, np.ndarray]:
-        from sklearn.tree import DecisionTreeClassifier
-
-        rows = draw_rows(y, self.options["max_rows"], rng)
+        rows = draw_rows(y, self.max_rows, rng)
         # A tree reads one feature at a time.
         z, y = np.asfortranarray(selection.apply(x[rows]), dtype=np.float32), y[rows]
         classes = [np.flatnonzero(y == label) for label in range(y.max() + 1)]
         size = min(len(members) for members in classes)
         trees = []
-        for _ in range(self.options["trees"]):
+        for _ in range(self.trees):
             drawn = np.concatenate([rng.choice(members, size) for members in classes])
             tree = DecisionTreeClassifier(max_features="sqrt", random_state=rng.integers(2**31))
             trees.append(tree.fit(z, y, np.bincount(drawn, minlength=len(y)), check_input=False))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import fdtrc
 
 from restmark.models.classifiers.numerics import row_blocks
 
@@ -46,8 +47,6 @@ def select(
 
 def anova_p(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return each column's one-way ANOVA p-value, `(features,)`; 1 where there is no test."""
-    from scipy.special import fdtrc
-
     counts = np.bincount(y)
     means, variances = _class_moments(x, y)
     between = counts @ (means - counts @ means / len(y)) ** 2

@@ -1,8 +1,11 @@
 """A support vector machine with a radial basis kernel."""
 
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from sklearn import config_context
+from sklearn.svm import SVC
 
 from restmark.models.classifiers.epoch_classifier import EpochClassifier, draw_rows
 from restmark.models.classifiers.numerics import (
@@ -17,6 +20,7 @@ from restmark.models.classifiers.selection import Selection
 _TILE_ROWS = 512
 
 
+@dataclass(eq=False, repr=False)
 class SupportVectorMachine(EpochClassifier):
     """scikit-learn's `SVC(class_weight="balanced", break_ties=True)`, with the kernel by BLAS.
 
@@ -26,15 +30,19 @@ class SupportVectorMachine(EpochClassifier):
     """
 
     name = "svm"
+    max_rows: int = 16_000
+    c: float = 1.0
+    gamma: float = 1.0
+    landmarks: int = 2_000
 
     def _learn(
         self, x: np.ndarray, y: np.ndarray, selection: Selection, rng: np.random.Generator
     ) -> dict[str, np.ndarray]:
-        gamma, c = self.options["gamma"] / len(selection.columns), self.options["c"]
-        if len(x) <= self.options["max_rows"]:
+        gamma, c = self.gamma / len(selection.columns), self.c
+        if len(x) <= self.max_rows:
             support, dual, intercept = _solve_exactly(selection.apply(x), y, gamma, c)
         else:
-            support = selection.apply(x[draw_rows(y, self.options["landmarks"], rng)])
+            support = selection.apply(x[draw_rows(y, self.landmarks, rng)])
             dual, intercept = _solve_on_landmarks(x, y, selection, support, gamma, c)
         return {"support": support, "dual": dual, "intercept": intercept, "gamma": np.array(gamma)}
 
@@ -57,9 +65,6 @@ def _solve_exactly(
     z: np.ndarray, y: np.ndarray, gamma: float, c: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return support vectors, their coefficients `(vectors, pairs)` and intercepts `(pairs,)`."""
-    from sklearn import config_context
-    from sklearn.svm import SVC
-
     # libsvm sorts rows by class. Sorted already, the kernel is read in the order of memory.
     order = np.argsort(y, kind="stable")
     z, y = z[order], y[order]

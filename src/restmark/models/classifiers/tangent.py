@@ -1,7 +1,6 @@
 """Covariance matrices as vectors in the tangent space of the affine-invariant metric.
 
-pyRiemann gives the same numbers, but importing it takes far longer than fitting the ensemble,
-and a saved model should predict with NumPy alone.
+pyRiemann gives the same numbers, but importing it takes far longer than fitting the ensemble.
 """
 
 import math

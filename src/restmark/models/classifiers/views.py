@@ -1,22 +1,22 @@
 """The ensemble's members, as kernels between people. Nothing here sees a label."""
 
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from restmark.errors import ConfigError
 from restmark.models.classifiers.numerics import rbf_kernel, row_blocks
 from restmark.models.classifiers.tangent import mean_whitener, shrunk_matrices, tangent_vectors
 
-_FAMILIES = {
-    "tangent": ("cov",),
-    "spectrum": ("spectrum",),
-    "spectral_shape": ("spectrum",),
-    "multifeature": ("power", "entropy", "pli"),
+# Each member's kind of feature, and what divides its columns into parts.
+_MEMBERS = {
+    "tangent": ("covariance", ["family", "band"]),
+    "spectrum": ("spectrum", ["family"]),
+    "spectral_shape": ("spectrum", ["family", "sites"]),
+    "multifeature": ("measure", ["family"]),
 }
 _LINEAR = ("tangent", "spectrum")
 # One wild feature must not decide a prediction.
@@ -26,7 +26,7 @@ _LANDMARK_VALUES = 2**25
 
 
 @dataclass(frozen=True)
-class Columns:
+class MemberInput:
     """The columns of `x` that one member reads."""
 
     member: str
@@ -35,40 +35,26 @@ class Columns:
     """Each column's band (`tangent`), site (`spectral_shape`) or family, numbered from 0."""
 
 
-def member_columns(names: Sequence[str]) -> list[Columns]:
-    """Return the columns of each member that has any. Names of other families are passed over."""
-    words = [name.split("_") for name in names]
+def member_inputs(columns: pd.DataFrame) -> list[MemberInput]:
+    """Share a data set's columns out among the members. Every kind of feature has one."""
     found = []
-    for member, families in _FAMILIES.items():
-        word = {"tangent": 1, "spectral_shape": 2}.get(member, 0)
-        parts: dict[str, list[int]] = defaultdict(list)
-        for number, name in enumerate(words):
-            if len(name) == 3 and name[0] in families:
-                parts[name[word]].append(number)
-        if not parts:
-            continue
-        if member == "tangent":
-            _check_triangles({band: [words[n][2] for n in parts[band]] for band in parts})
-        sizes = [len(numbers) for numbers in parts.values()]
-        numbers = np.concatenate(list(parts.values()))
-        found.append(Columns(member, numbers, np.repeat(np.arange(len(sizes)), sizes)))
-    if not found:
-        raise ConfigError(
-            "ensemble got no feature that it can use. Give its study covariances, spectra, "
-            "power, entropy or the phase lag index."
-        )
+    for member, (kind, divided_by) in _MEMBERS.items():
+        numbers = np.flatnonzero(columns.kind == kind)
+        if len(numbers):
+            parts = columns.iloc[numbers].groupby(divided_by, sort=False).ngroup().to_numpy()
+            order = np.argsort(parts, kind="stable")
+            found.append(MemberInput(member, numbers[order], parts[order]))
+    _check_triangles(columns[columns.kind == "covariance"])
     return found
 
 
-def _check_triangles(pairs_by_band: Mapping[str, list[str]]) -> None:
-    first = next(iter(pairs_by_band.values()))
-    sites = [pair.partition("-")[2] for pair in first[: math.isqrt(2 * len(first))]]
-    wanted = [f"{a}-{b}" for done, a in enumerate(sites) for b in sites[done:]]
-    for band, pairs in pairs_by_band.items():
-        if pairs != wanted:
+def _check_triangles(covariances: pd.DataFrame) -> None:
+    montage = dict.fromkeys(site for pair in covariances.sites for site in pair)
+    for _, own in covariances.groupby(["family", "band"], sort=False):
+        if list(own.sites) != list(combinations_with_replacement(montage, 2)):
             raise ValueError(
-                f"the columns cov_{band}_* must be the upper triangle with the diagonal, in the "
-                "order of numpy.triu_indices, over the same sites in every band."
+                f"the columns from {own.name.iloc[0]} on must be the upper triangle with the "
+                "diagonal, in the order of numpy.triu_indices, over the same sites in every band."
             )
 
 
@@ -76,7 +62,7 @@ def _check_triangles(pairs_by_band: Mapping[str, list[str]]) -> None:
 class View:
     """One member's features, at one shrinkage, scaled to a total variance of 1."""
 
-    columns: Columns
+    columns: MemberInput
     shrinkage: float
     whitener: np.ndarray
     """`(bands, channels, channels)`; empty but for `tangent`."""
@@ -87,7 +73,7 @@ class View:
     """The training people that others are compared with, `(landmarks, features)`."""
 
     @classmethod
-    def fit(cls, x: np.ndarray, columns: Columns, shrinkage: float) -> Self:
+    def fit(cls, x: np.ndarray, columns: MemberInput, shrinkage: float) -> Self:
         """Learn the scaling from `(landmarks, all features)`, and keep them as the landmarks."""
         tangent = columns.member == "tangent"
         whitener = mean_whitener(_matrices(x, columns, shrinkage)) if tangent else np.empty(0)
@@ -132,24 +118,24 @@ class View:
     @classmethod
     def from_state(cls, state: Mapping[str, np.ndarray], member: str) -> Self:
         """Rebuild one member's view from `state()`."""
-        columns = Columns(member, state[f"{member}_columns"], state[f"{member}_parts"])
+        columns = MemberInput(member, state[f"{member}_columns"], state[f"{member}_parts"])
         shrinkage, *arrays = (state[f"{member}_{field.name}"] for field in fields(cls)[1:])
         return cls(columns, float(shrinkage), *arrays)
 
 
-def landmark_rows(n_people: int, columns: Columns, limit: int, seed: int) -> np.ndarray:
+def landmark_rows(n_people: int, columns: MemberInput, limit: int, seed: int) -> np.ndarray:
     """Return every row's number, or those of a random draw where there are too many."""
     limit = min(limit, max(100, _LANDMARK_VALUES // len(columns.numbers)))
     return np.sort(np.random.default_rng(seed).permutation(n_people)[:limit])
 
 
-def _matrices(x: np.ndarray, columns: Columns, shrinkage: float) -> np.ndarray:
+def _matrices(x: np.ndarray, columns: MemberInput, shrinkage: float) -> np.ndarray:
     """Return the shrunk covariances, `(people, bands, channels, channels)`."""
     return shrunk_matrices(x[:, columns.numbers.reshape(columns.parts[-1] + 1, -1)], shrinkage)
 
 
 def _features(
-    x: np.ndarray, columns: Columns, shrinkage: float, whitener: np.ndarray
+    x: np.ndarray, columns: MemberInput, shrinkage: float, whitener: np.ndarray
 ) -> np.ndarray:
     """Return one member's features before scaling, `(people, columns)`."""
     if columns.member == "tangent":

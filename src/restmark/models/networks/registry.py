@@ -10,11 +10,18 @@ def _network(target: str, label: str, options: Mapping[str, Any], **rest: Any) -
     return ModelSpec(f"restmark.models.networks.{target}", label, "network", options, **rest)
 
 
-def _mstcnn(label: str, min_channels: int = 8, **fixed: str) -> ModelSpec:
+def _mstcnn(label: str, min_channels: int = 8, methods: str = "", **fixed: str) -> ModelSpec:
     """The widest spatial kernel spans 8 electrodes, and the pooling window 75 samples."""
+    sizes = {"min_channels": min_channels, "min_times": 75}
+    cost = None if "structure" in fixed else 1.5
     return _network(
-        "mstcnn:MSTCNN", label, _DROPOUT, fixed=fixed, min_channels=min_channels, min_times=75
+        "mstcnn:MSTCNN", label, _DROPOUT, fixed=fixed, methods=methods, microseconds=cost, **sizes
     )
+
+
+def _on_powers(target: str, label: str, options: Mapping[str, Any], **rest: Any) -> ModelSpec:
+    """A network on band powers is wide for its input."""
+    return _network(f"psd:{target}", label, options, microseconds=12, **rest)
 
 
 _DROPOUT = {"dropout": 0.5}
@@ -26,7 +33,11 @@ _LSTM = {"cell": "lstm"}
 
 NETWORKS: dict[str, ModelSpec] = {
     "mstcnn": _mstcnn("MSTCNN"),
-    "mstcnn_se": _mstcnn("MSTCNN-SE", attention="se"),
+    "mstcnn_se": _mstcnn(
+        "MSTCNN-SE",
+        methods="a multi-scale spatial-temporal convolutional network with squeeze-and-excitation",
+        attention="se",
+    ),
     "mstcnn_cbam": _mstcnn("MSTCNN-CBAM", attention="cbam"),
     "mstcnn_eca": _mstcnn("MSTCNN-ECA", attention="eca"),
     "mstcnn_tem": _mstcnn("TemConv", min_channels=1, structure="tem"),
@@ -41,11 +52,18 @@ NETWORKS: dict[str, ModelSpec] = {
         "MCRNN",
         {"conv_dropout": 0.5, "gru_dropout": 0.3, "dense_dropout": 0.5},
         min_times=3,
+        methods="a network of multi-scale convolutions and a gated recurrent unit",
+        microseconds=0.15,
     ),
-    "cnn_gru_attn": _network("psd:AttentionHybrid", "1D-CNN-GRU-ATTN", _PSD_HYBRID),
-    "psd_cnn": _network("psd:Convolutional", "1D-CNN", _PSD_CNN),
-    "psd_lstm": _network("psd:Recurrent", "LSTM", _PSD_RNN, fixed=_LSTM),
-    "psd_gru": _network("psd:Recurrent", "GRU", _PSD_RNN, fixed=_GRU),
-    "psd_cnn_lstm": _network("psd:Hybrid", "1D-CNN-LSTM", _PSD_HYBRID, fixed=_LSTM),
-    "psd_cnn_gru": _network("psd:Hybrid", "1D-CNN-GRU", _PSD_HYBRID, fixed=_GRU),
+    "cnn_gru_attn": _on_powers(
+        "AttentionHybrid",
+        "1D-CNN-GRU-ATTN",
+        _PSD_HYBRID,
+        methods="a network of convolutions, a gated recurrent unit and attention",
+    ),
+    "psd_cnn": _on_powers("Convolutional", "1D-CNN", _PSD_CNN),
+    "psd_lstm": _on_powers("Recurrent", "LSTM", _PSD_RNN, fixed=_LSTM),
+    "psd_gru": _on_powers("Recurrent", "GRU", _PSD_RNN, fixed=_GRU),
+    "psd_cnn_lstm": _on_powers("Hybrid", "1D-CNN-LSTM", _PSD_HYBRID, fixed=_LSTM),
+    "psd_cnn_gru": _on_powers("Hybrid", "1D-CNN-GRU", _PSD_HYBRID, fixed=_GRU),
 }

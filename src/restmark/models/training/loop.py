@@ -1,4 +1,7 @@
-"""The training loop: optimiser, schedule, penalties, early stopping, and resuming."""
+"""The training loop: optimiser, schedule, penalties, early stopping, and resuming.
+
+One round over the training data is a pass. Only keys and columns call it an epoch.
+"""
 
 import copy
 import hashlib
@@ -14,7 +17,7 @@ import numpy as np
 import torch
 
 from restmark.errors import RestmarkError
-from restmark.models import build
+from restmark.models.building import build
 from restmark.models.spec import Rows
 from restmark.models.training.network import ScaledNetwork
 from restmark.models.training.settings import TrainingSettings
@@ -39,14 +42,14 @@ class TrainingData:
 
 @dataclass
 class Progress:
-    """How far a fit has come. `curves` has a row for each finished epoch."""
+    """How far a fit has come. `curves` has a row for each finished pass."""
 
     curves: list[dict[str, float]] = field(default_factory=list)
     best_epoch: int = 0
     best_weights: dict[str, torch.Tensor] = field(default_factory=dict)
 
     def is_over(self, settings: TrainingSettings) -> bool:
-        """Whether the epochs are used up, or the validation loss has stopped falling."""
+        """Whether the passes are used up, or the validation loss has stopped falling."""
         losses = [row["validation_loss"] for row in self.curves]
         waited = len(losses) - 1 - int(np.argmin(losses)) if losses else 0
         return len(losses) >= settings.max_epochs or waited >= (settings.patience or np.inf)
@@ -80,20 +83,18 @@ def train_network(
 
     saved_at = time.monotonic()
     while not progress.is_over(settings):
-        started, epoch = time.monotonic(), len(progress.curves)
-        row = {"epoch": epoch + 1, "learning_rate": settings.rate(epoch)}
-        # A seed for each epoch makes a resumed fit exact without storing generators.
-        torch.manual_seed(derive_seed(seed, "epoch", epoch))
-        row |= _train_epoch(network, optimizer, data, settings, weights, row["learning_rate"])
+        started, done = time.monotonic(), len(progress.curves)
+        row = {"epoch": done + 1, "learning_rate": settings.rate(done)}
+        # A seed for each pass makes a resumed fit exact without storing generators.
+        torch.manual_seed(derive_seed(seed, "epoch", done))
+        row |= _train_pass(network, optimizer, data, settings, weights, row["learning_rate"])
         row |= _validate(network, data, weights)
         if not np.isfinite(row["validation_loss"]):
-            raise RestmarkError(f"{name} diverged in epoch {epoch + 1}. Lower `learning_rate`.")
+            raise RestmarkError(f"{name} diverged in pass {done + 1}. Lower `learning_rate`.")
         progress.curves.append(row | {"seconds": time.monotonic() - started})
-        if _best_epoch(progress.curves, settings.keep) == epoch + 1:
-            progress.best_epoch, progress.best_weights = (
-                epoch + 1,
-                copy.deepcopy(module.state_dict()),
-            )
+        if _best_pass(progress.curves, settings.keep) == done + 1:
+            progress.best_epoch = done + 1
+            progress.best_weights = copy.deepcopy(module.state_dict())
         _log_progress(progress, settings)
         if checkpoint and time.monotonic() - saved_at >= CHECKPOINT_EVERY_S:
             _save(checkpoint, identity, module, optimizer, progress)
@@ -113,7 +114,7 @@ def _optimizer(module: torch.nn.Module, settings: TrainingSettings) -> torch.opt
     return kind(parameters, weight_decay=decay, fused=True)
 
 
-def _train_epoch(
+def _train_pass(
     network: ScaledNetwork,
     optimizer: torch.optim.Optimizer,
     data: TrainingData,
@@ -155,7 +156,7 @@ def _validate(network: ScaledNetwork, data: TrainingData, weights: np.ndarray) -
     }
 
 
-def _best_epoch(curves: list[dict[str, float]], keep: str) -> int:
+def _best_pass(curves: list[dict[str, float]], keep: str) -> int:
     def rank(row: dict[str, float]) -> tuple[float, ...]:
         if keep == "best_accuracy":
             return -row["validation_accuracy"], row["validation_loss"]
@@ -168,7 +169,7 @@ def _log_progress(progress: Progress, settings: TrainingSettings) -> None:
     row = progress.curves[-1]
     typical_s = np.median([each["seconds"] for each in progress.curves])
     log.info(
-        "epoch %d/%d: loss %.3f, validation loss %.3f and accuracy %.3f; at most %.0f s left",
+        "pass %d/%d: loss %.3f, validation loss %.3f and accuracy %.3f; at most %.0f s left",
         row["epoch"],
         settings.max_epochs,
         row["train_loss"],
@@ -206,5 +207,5 @@ def _resume(
         return Progress()
     module.load_state_dict(saved["module"])
     optimizer.load_state_dict(saved["optimizer"])
-    log.info("resuming after epoch %d", len(saved["progress"]["curves"]))
+    log.info("resuming after pass %d", len(saved["progress"]["curves"]))
     return Progress(**saved["progress"])

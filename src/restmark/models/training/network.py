@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from restmark.models import build
+from restmark.models.building import build
 from restmark.models.spec import Rows
 
 _BATCH_VALUES = 2**19

@@ -9,7 +9,7 @@ from restmark.errors import require
 
 @dataclass(frozen=True, kw_only=True)
 class TrainingSettings:
-    """How a network is trained. An epoch is here one pass over the training data."""
+    """How a network is trained. These keys say "epoch" for a pass over the training data."""
 
     optimizer: Literal["adam", "adamw", "rmsprop"] = "adam"
     learning_rate: float = 1e-3
@@ -39,7 +39,7 @@ class TrainingSettings:
         require(min(self.l1, self.l2) >= 0, "l1 and l2 cannot be negative")
 
     def rate(self, epoch: int) -> float:
-        """Return the learning rate of an epoch, counted from 0."""
+        """Return the learning rate of a pass, counted from 0."""
         if self.schedule == "constant":
             return self.learning_rate
         if self.schedule == "inverse_time":

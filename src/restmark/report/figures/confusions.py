@@ -10,7 +10,7 @@ from restmark.report.figures import style
 from restmark.report.figures.plate import Plate, panels, protocol_note
 from restmark.report.figures.scores import model_rows
 from restmark.report.results import Results
-from restmark.report.scores import PROTOCOLS
+from restmark.report.variants import PROTOCOLS
 
 _MEASURES = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
 _UNITS = {"subject": "people", "epoch": "epochs"}
@@ -28,8 +28,8 @@ def confusions(run: Results) -> Iterator[Plate]:
             figure, axes = panels(len(variants), columns, side_in, columns * (side_in + 0.1) + 0.6)
             figure.set_layout_engine("constrained", wspace=0.1)
             for panel, variant in zip(axes, variants, strict=True):
-                rows = variant.rows(run.table("confusion"), level=variant.level)
-                counts = np.reshape(rows.numbers("count"), (len(names), -1))
+                rows = run.rows_of(variant, "confusion", level=variant.level)
+                counts = rows["count"].to_numpy().reshape(len(names), -1)
                 shares = counts / counts.sum(axis=1, keepdims=True).clip(1)
                 texts = [
                     f"{n:,.0f}\n{s:.0%}" for n, s in zip(counts.flat, shares.flat, strict=True)
@@ -60,11 +60,11 @@ def class_scores(run: Results) -> Iterator[Plate]:
     contrast = run.contrasts[0]
     names = [style.short_names(run.groups)[group] for group in contrast.groups]
     for study, settings in run.studies.items():
-        if len(settings.models) == 1 and not run.table("curves").where(study=study):
+        if len(settings.models) == 1 and run.rows("curves", study=study).empty:
             continue
         for protocol in ("subject", "segment"):
             tables = {
-                label: variant.rows(run.table("classes"), level=variant.level)
+                label: run.rows_of(variant, "classes", level=variant.level)
                 for label, variants in model_rows(run, study, contrast).items()
                 for variant in variants
                 if variant.protocol == protocol
@@ -75,7 +75,7 @@ def class_scores(run: Results) -> Iterator[Plate]:
             width_in = max(style.WIDTH_IN, 2.2 + len(names))
             figure, axes = panels(3, 3, height_in, width_in, sharey=True)
             for panel, (column, title) in zip(axes, _MEASURES.items(), strict=True):
-                values = np.array([table.numbers(column) for table in tables.values()])
+                values = np.array([table[column] for table in tables.values()])
                 texts = [f"{value:.2f}" for value in values.flat]
                 image = _cells(panel, values, texts, list(tables), names)
                 panel.set_title(title)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restmark.evaluation.settings import Contrast
+from restmark.evaluation.outcome import Contrast
 from restmark.features.registry import FAMILIES
+from restmark.io.frames import where
 from restmark.report.results import Results
-from restmark.report.scores import listed
+from restmark.report.wording import listed
 
 ALPHA = 0.05
 UNCORRECTED, CORRECTED = "p < 0.05, uncorrected", "p < 0.05 after FDR correction"
@@ -33,9 +34,7 @@ class Differences:
     def tests(self, run: Results) -> str:
         """Say in a caption who was compared, and how."""
         sizes = listed(f"{group} (n = {run.sizes[group]})" for group in self.contrast.groups)
-        n_tests = len(
-            run.table("group_statistics").where(study=self.study, contrast=self.contrast.name)
-        )
+        n_tests = len(run.rows("group_statistics", study=self.study, contrast=self.contrast.name))
         return (
             f"One-way ANOVA of {sizes}, with one value for each person and no cross-validation; "
             f"the false discovery rate (FDR) is controlled over the study's {n_tests:,} features. "
@@ -44,15 +43,13 @@ class Differences:
         )
 
 
-def differences(run: Results, pairwise: bool) -> Iterator[Differences]:
-    """Yield the families of features of single sites, or those of pairs of sites."""
-    table = run.table("group_statistics")
-    for study, family in dict.fromkeys((row["study"], row["family"]) for row in table):
-        for contrast in run.contrasts if FAMILIES[family].pairwise == pairwise else ():
-            own = table.where(study=study, family=family, contrast=contrast.name)
-            bands, places = own.distinct("band"), own.distinct("site")
+def differences_drawn_as(run: Results, figure: str) -> Iterator[Differences]:
+    """Yield, contrast by contrast, the families that have this kind of figure."""
+    table = run.rows("group_statistics")
+    for (study, family), rows in table.groupby(["study", "family"], sort=False):
+        for contrast in run.contrasts if FAMILIES[family].figure == figure else ():
+            own = where(rows, contrast=contrast.name)
+            bands, places = list(own.band.unique()), list(own.site.unique())
             columns = [*(f"mean_{group}" for group in contrast.groups), "effect_size", "p", "p_fdr"]
-            values = np.array(
-                [[own.where(band=band).numbers(column) for band in bands] for column in columns]
-            )
+            values = own[columns].to_numpy().T.reshape(len(columns), len(bands), len(places))
             yield Differences(study, family, contrast, bands, places, values[:-3], *values[-3:])

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from restmark.report.figures import style
 from restmark.report.figures.plate import add_key, panels
-from restmark.report.scores import PROTOCOLS, Estimate, Variant
+from restmark.report.variants import PROTOCOLS, Estimate, Variant
 
 Rows = Mapping[str, Sequence[Variant]]
 """By the label of each row, its variants."""

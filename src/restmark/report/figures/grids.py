@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from restmark.report.figures import style
 from restmark.report.figures.plate import Plate, panels, protocol_note
 from restmark.report.results import Results
-from restmark.report.scores import PROTOCOLS, listed
+from restmark.report.variants import PROTOCOLS
+from restmark.report.wording import listed
 
 _STAGES = {"network": "the network's options", "training": "passes and batch size"}
 
@@ -15,17 +16,17 @@ def grids(run: Results) -> Iterator[Plate]:
     for study, settings in run.studies.items():
         for protocol in ("subject", "segment"):
             for stage, subject in _STAGES.items():
-                table = run.table(f"{study}/grid_{protocol}").where(stage=stage)
-                if not table or settings.grid is None:
+                table = run.rows(f"{study}/grid_{protocol}", stage=stage)
+                if table.empty or settings.grid is None:
                     continue
                 varied = (
                     [*settings.grid.options] if stage == "network" else ["epochs", "batch_size"]
                 )
                 labels = [
-                    f"{row['candidate']}: {', '.join(row[name] for name in varied)}"
-                    for row in table
+                    f"{row['candidate']}: {', '.join(str(row[name]) for name in varied)}"
+                    for row in table.to_dict("records")
                 ]
-                scores = [table.numbers(f"validation_{name}") for name in ("accuracy", "loss")]
+                scores = [list(table[f"validation_{name}"]) for name in ("accuracy", "loss")]
                 best = min(range(len(table)), key=lambda at: (-scores[0][at], scores[1][at]))
                 figure, axes = panels(2, 2, 0.8 + 0.15 * max(4, len(table)), sharey=True)
                 for panel, values, name in zip(axes, scores, ("accuracy", "loss"), strict=True):

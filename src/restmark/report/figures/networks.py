@@ -13,7 +13,7 @@ from restmark.report.figures.differences import (
     CORRECTED,
     UNCORRECTED,
     Differences,
-    differences,
+    differences_drawn_as,
 )
 from restmark.report.figures.heads import Heads, frame
 from restmark.report.figures.plate import Plate, add_key, panels
@@ -26,10 +26,10 @@ _THIN, _THICK = 0.5, 1.7
 
 def networks(run: Results) -> Iterator[Plate]:
     """Yield a figure for each family of features of pairs of sites, and each contrast."""
-    for found in differences(run, pairwise=True):
+    for found in differences_drawn_as(run, "network"):
         groups, label = found.contrast.groups, FAMILIES[found.family].label.lower()
         heads = Heads(run.provenance.montage)
-        pairs = [place.split("-") for place in found.places]
+        pairs = FAMILIES[found.family].places(heads.sites)
         ends = heads.places[[[heads.sites.index(site) for site in pair] for pair in pairs]]
         frontal = np.array([any(map(is_frontal, pair)) for pair in pairs])
         figure, axes = panels(len(found.bands), 4, 2.5)

@@ -9,7 +9,7 @@ from restmark.report.figures.dots import draw_chance
 from restmark.report.figures.heads import MAX_NAMED, Heads, frame, scale_of
 from restmark.report.figures.plate import INTERVALS, Plate, panels, protocol_note
 from restmark.report.results import Results
-from restmark.report.scores import Variant
+from restmark.report.variants import Variant
 
 MAX_RINGED = 5
 _LABEL = "Fall in the true group's probability"
@@ -20,13 +20,11 @@ def occlusion(run: Results) -> Iterator[Plate]:
     for study, settings in run.studies.items():
         for contrast in run.contrasts:
             variant = Variant(study, contrast.name, settings.headline, "subject")
-            ranked = variant.rows(run.table("occlusion"))
-            if not ranked:
+            ranked = run.rows_of(variant, "occlusion")
+            if ranked.empty:
                 continue
-            heads = Heads(ranked.distinct("site"))
-            value, low, high = (
-                np.array(ranked.numbers(name)) for name in ("importance", "ci_low", "ci_high")
-            )
+            heads = Heads(list(ranked.site))
+            value, low, high = ranked[["importance", "ci_low", "ci_high"]].to_numpy().T
             figure, (left, right) = panels(2, 2, 3.2, width_ratios=(1.15, 1))
             scale = scale_of(value, about_zero=True)
             image = heads.map(left, value, "RdBu_r", scale)

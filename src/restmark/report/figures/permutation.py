@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from restmark.report.figures import style
 from restmark.report.figures.plate import Plate, add_key, panels, protocol_note
 from restmark.report.results import Results
-from restmark.report.scores import p_clause
+from restmark.report.wording import p_clause
 
 
 def permutation(run: Results) -> Iterator[Plate]:

@@ -13,7 +13,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from restmark.evaluation.settings import HELD_OUT_PEOPLE, Contrast
+from restmark.evaluation.outcome import Contrast
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE
 from restmark.report.catalogue import Entry, Section
 from restmark.report.figures import style
 from restmark.report.results import Results, contrast_label

@@ -6,13 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from restmark.evaluation.settings import HELD_OUT_PEOPLE, Contrast
+from restmark.evaluation.outcome import Contrast
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE
+from restmark.evaluation.small_samples import wilson
 from restmark.report.figures import style
 from restmark.report.figures.plate import Plate, add_key, panels, protocol_note
 from restmark.report.results import Results
-from restmark.report.scores import PROTOCOLS, Variant
+from restmark.report.variants import PROTOCOLS, Variant
 
-_Z = 1.959964
 _PEOPLE_IN_A_BIN = 15
 
 
@@ -36,9 +37,7 @@ def calibration_points(
     total = np.bincount(bins, weight)
     said, share = (np.bincount(bins, weight * values) / total for values in (probability, is_case))
     n = total**2 / np.bincount(bins, weight**2)  # Kish's effective number of people.
-    centre = (share + _Z**2 / (2 * n)) / (1 + _Z**2 / n)
-    margin = _Z * np.sqrt(share * (1 - share) / n + _Z**2 / (4 * n**2)) / (1 + _Z**2 / n)
-    return np.array([said, share, centre - margin, centre + margin])
+    return np.array([said, *wilson(share * n, n)])
 
 
 def roc(run: Results) -> Iterator[Plate]:
@@ -118,10 +117,10 @@ def _curves(
     key = {}
     for variant in variants:
         index = list(run.studies).index(variant.study)
-        rows = variant.rows(run.table("predictions"))
-        label = np.array([groups.index(row["group"]) for row in rows])
+        rows = run.rows_of(variant, "predictions")
+        label = rows.group.map(groups.index).to_numpy()
         for panel, case in zip(axes, cases, strict=True):
-            draw(panel, index, label, case, np.array(rows.numbers(f"p_{groups[case]}")))
+            draw(panel, index, label, case, rows[f"p_{groups[case]}"].to_numpy())
         drawn = axes[0].lines[-1]
         key[run.study_label(variant.study)] = style.line(index) | {"marker": drawn.get_marker()}
     for panel, case in zip(axes, cases, strict=True):

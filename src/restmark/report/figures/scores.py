@@ -6,13 +6,13 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from restmark.evaluation.settings import Contrast
+from restmark.evaluation.outcome import Contrast
 from restmark.features.settings import WHOLE_PASSBAND
-from restmark.models import lookup
 from restmark.report.figures.dots import Rows, dot_panels, draw_chance, draw_dots, protocols_of
 from restmark.report.figures.plate import INTERVALS, Plate, protocol_note
 from restmark.report.results import Results
-from restmark.report.scores import Estimate, Variant, number, p_clause
+from restmark.report.variants import Estimate, Variant
+from restmark.report.wording import p_clause
 
 _CHANCE = "The dashed line is chance."
 
@@ -77,7 +77,7 @@ def by_band(run: Results) -> Iterator[Plate]:
                     _against_passband(run, rows, contrast),
                     f"{study}/scores_by_band_{model}",
                     "study",
-                    f"Scores of {lookup(model).label} by band",
+                    f"Scores of {run.model_label(study, model)} by band",
                     "Balanced accuracy on each band alone, and its difference from that on the "
                     "whole passband, with the p of a paired sign-flip test over people after FDR "
                     f"correction. {INTERVALS} {protocol_note(protocols_of(rows))}",
@@ -91,7 +91,9 @@ def by_band(run: Results) -> Iterator[Plate]:
 def model_rows(run: Results, study: str, contrast: Contrast) -> Rows:
     """Return a row for each of a study's models, on the whole passband."""
     models = run.studies[study].models
-    return {lookup(model).label: _comparable(run, study, contrast, model) for model in models}
+    return {
+        run.model_label(study, model): _comparable(run, study, contrast, model) for model in models
+    }
 
 
 def _comparable(
@@ -110,7 +112,7 @@ def _draw_score(axes: Axes, run: Results, rows: Rows, metric: str, chance: float
 
 def _both_scores(run: Results, rows: Rows, contrast: Contrast) -> Figure:
     figure, (left, right) = dot_panels(rows, 2)
-    _draw_score(left, run, rows, "balanced_accuracy", 1 / len(contrast.groups))
+    _draw_score(left, run, rows, "balanced_accuracy", contrast.chance)
     _draw_score(right, run, rows, "auc", 0.5)
     return figure
 
@@ -120,7 +122,7 @@ def _against_passband(run: Results, rows: Rows, contrast: Contrast) -> Figure:
         variant: row
         for variants in rows.values()
         for variant in variants
-        for row in variant.rows(run.table("comparisons"), versus_band=WHOLE_PASSBAND)
+        for _, row in run.rows_of(variant, "comparisons", versus_band=WHOLE_PASSBAND).iterrows()
         if variant.band != WHOLE_PASSBAND
     }
 
@@ -128,8 +130,8 @@ def _against_passband(run: Results, rows: Rows, contrast: Contrast) -> Figure:
         return Estimate.of(tests[variant], "difference") if variant in tests else None
 
     figure, (left, right) = dot_panels(rows, 2)
-    _draw_score(left, run, rows, "balanced_accuracy", 1 / len(contrast.groups))
-    draw_dots(right, rows, difference, lambda each, _: p_clause(number(tests[each]["p_fdr"])))
+    _draw_score(left, run, rows, "balanced_accuracy", contrast.chance)
+    draw_dots(right, rows, difference, lambda each, _: p_clause(tests[each].p_fdr))
     draw_chance(right, 0)
     right.set_xlabel("Difference from the whole passband")
     return figure

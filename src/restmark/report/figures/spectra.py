@@ -1,9 +1,9 @@
 """Each group's mean spectrum."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from restmark.report.figures import style
@@ -13,17 +13,18 @@ from restmark.report.results import Results
 
 def spectra(run: Results) -> Iterator[Plate]:
     """Yield the spectra before and after cleaning, up to the frequency that everyone has."""
-    qualities = [(each, each.quality) for each in run.included if each.quality]
-    n_hz = min(len(quality.spectrum_after_db) for _, quality in qualities)
-    of_person: dict[str, dict[str, list]] = defaultdict(lambda: defaultdict(list))
-    for listed, quality in qualities:
-        both = [quality.spectrum_before_db[:n_hz], quality.spectrum_after_db[:n_hz]]
-        of_person[listed.group][listed.participant_id].append(both)
+    recordings = run.cohort.included_recordings
+    n_hz = recordings.spectrum_after_db.map(len).min()
+    spectra = [
+        pd.DataFrame(recordings[column].tolist(), recordings.person).iloc[:, :n_hz]
+        for column in ("spectrum_before_db", "spectrum_after_db")
+    ]
+    of_person = np.stack([each.groupby("person").mean() for each in spectra], axis=1)
 
     figure, axes = panels(2, 2, 2.6, sharey=True)
     hz, key = np.arange(1, n_hz + 1), {}
     for index, group in enumerate(run.groups):
-        people = np.array([np.mean(own, axis=0) for own in of_person[group].values()])
+        people = of_person[run.cohort.people.group == group]
         margins = stdtrit(len(people) - 1, 0.975) * people.std(axis=0, ddof=1) / len(people) ** 0.5
         for panel, mean, margin in zip(axes, people.mean(axis=0), margins, strict=True):
             panel.plot(hz, mean, **style.line(index))

@@ -17,18 +17,12 @@ from restmark.report.figures.differences import (
     CORRECTED,
     UNCORRECTED,
     Differences,
-    differences,
+    differences_drawn_as,
 )
 from restmark.report.figures.heads import Heads, scale_of
 from restmark.report.figures.plate import Plate
 from restmark.report.results import Results
 
-_UNITS = {
-    "relative_power": "Relative power (flat = 1)",
-    "fuzzy_entropy": "Fuzzy entropy (nats)",
-    "welch_power": "Power (log₁₀ µV²/Hz)",
-}
-_LOGARITHMS = ("welch_power",)
 _MARKS: dict[str, dict[str, Any]] = {
     UNCORRECTED: {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "mew": 0.7},
     CORRECTED: {"marker": "*", "markersize": 8, "markerfacecolor": "#F0E442", "mew": 0.6},
@@ -39,7 +33,7 @@ _INCHES, _STEP, _BAR = 0.66, 2.3, 1.25
 
 def topographies(run: Results) -> Iterator[Plate]:
     """Yield a figure for each family of features of single sites, and each contrast."""
-    for found in differences(run, pairwise=False):
+    for found in differences_drawn_as(run, "topography"):
         groups, label = found.contrast.groups, FAMILIES[found.family].label
         if len(groups) == 2:
             last = f"the difference of {groups[1]} from {groups[0]}, as a percentage of the latter"
@@ -64,7 +58,7 @@ def contrast_values(found: Differences) -> np.ndarray:
     """Return (bands, sites): the relative difference in per cent, or η² with over two groups."""
     if len(found.means) > 2:
         return found.effect
-    controls, patients = 10**found.means if found.family in _LOGARITHMS else found.means
+    controls, patients = 10**found.means if FAMILIES[found.family].is_log else found.means
     with np.errstate(divide="ignore", invalid="ignore"):
         return 100 * (patients - controls) / np.abs(controls)
 
@@ -73,6 +67,8 @@ def _draw(run: Results, found: Differences) -> Figure:
     """All heads go on one panel, which is several times quicker to draw than a panel for each."""
     heads, groups = Heads(found.places), found.contrast.groups
     names, is_pair = style.short_names(run.groups), len(groups) == 2
+    family = FAMILIES[found.family]
+    unit = f" ({family.unit})" if family.unit else ""
     bar_x = (len(groups) - 1) * _STEP + 1.25
     last_x = bar_x + _BAR + 1.2
     left, right = -2.45, last_x + 1.25 + _BAR
@@ -91,7 +87,7 @@ def _draw(run: Results, found: Differences) -> Figure:
         axes.text(-1.2, y, run.band_label(found.study, band, "\n"), ha="right", va="center")
         for column, values in enumerate(found.means[:, row]):
             image = heads.map(axes, values, "viridis", scale, (column * _STEP, y))
-        _colour_bar(axes, image, bar_x, y, _UNITS.get(found.family, FAMILIES[found.family].label))
+        _colour_bar(axes, image, bar_x, y, f"{family.label}{unit}")
         image = heads.map(axes, last[row], last_colours, last_scale, (last_x, y))
         _colour_bar(axes, image, last_x + 1.25, y, "Difference (%)" if is_pair else "η²")
         corrected = found.p_fdr[row] < ALPHA

@@ -6,16 +6,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from restmark.models import lookup
 from restmark.report.figures import style
 from restmark.report.figures.dots import dot_panels, draw_dots, protocols_of
 from restmark.report.figures.plate import Plate, add_key, panels, protocol_note
 from restmark.report.figures.scores import model_rows
 from restmark.report.results import Results
-from restmark.report.scores import PROTOCOLS, Estimate, Table, Variant, counted
+from restmark.report.variants import PROTOCOLS, Estimate, Variant
+from restmark.report.wording import counted
 
 MAX_FOLDS = 10
 _TRAINED_UNDER = ("subject", "segment")
@@ -29,14 +30,14 @@ def training_curves(run: Results) -> Iterator[Plate]:
         curves = {
             variant.protocol: rows
             for variant in run.variants(study, contrast)
-            if variant.protocol in _TRAINED_UNDER and (rows := variant.rows(run.table("curves")))
+            if variant.protocol in _TRAINED_UNDER and len(rows := run.rows_of(variant, "curves"))
         }
         if not curves:
             continue
         figure, axes = panels(3 * len(curves), 3, 2.0)
         for row, (protocol, table) in enumerate(curves.items()):
             accuracy, loss, rate = axes[3 * row : 3 * row + 3]
-            folds = [table.where(fold=fold) for fold in table.distinct("fold")[:MAX_FOLDS]]
+            folds = [fold for _, fold in table.groupby("fold")][:MAX_FOLDS]
             for index, fold in reversed(list(enumerate(folds))):
                 weight = {"linewidth": 0.6, "alpha": 0.35} if index else {}
                 for side, (_, colour) in _SIDES.items():
@@ -45,7 +46,7 @@ def training_curves(run: Results) -> Iterator[Plate]:
             _curve(rate, max(folds, key=len), "learning_rate", color=style.INK)
             accuracy.set_ylabel("Accuracy")
             loss.set(ylabel="Loss", title=PROTOCOLS[protocol].capitalize())
-            rate.set(ylabel="Learning rate", ylim=(0, 1.1 * max(table.numbers("learning_rate"))))
+            rate.set(ylabel="Learning rate", ylim=(0, 1.1 * table.learning_rate.max()))
         add_key(figure, {label: {"color": colour} for label, colour in _SIDES.values()})
         yield Plate(
             figure,
@@ -68,10 +69,10 @@ def model_curves(run: Results) -> Iterator[Plate]:
     for study in run.studies:
         rows = model_rows(run, study, contrast)
         curves = {
-            (variant.protocol, label): table.where(fold=table.distinct("fold")[0])
+            (variant.protocol, label): table[table.fold == table.fold.min()]
             for label, variants in rows.items()
             for variant in variants
-            if variant.protocol in _TRAINED_UNDER and (table := variant.rows(run.table("curves")))
+            if variant.protocol in _TRAINED_UNDER and len(table := run.rows_of(variant, "curves"))
         }
         protocols, labels = (list(dict.fromkeys(key[at] for key in curves)) for at in (0, 1))
         if len(labels) < 2:
@@ -100,8 +101,7 @@ def model_costs(run: Results) -> Iterator[Plate]:
     """Yield accuracy, test loss and training time, for each study that compares models."""
 
     def over_folds(column: str, variant: Variant) -> Estimate | None:
-        values = np.array(variant.rows(run.table("fits")).numbers(column))
-        values = values[np.isfinite(values)]
+        values = run.rows_of(variant, "fits")[column].dropna()
         return Estimate(values.mean(), values.min(), values.max()) if len(values) else None
 
     for study, settings in run.studies.items():
@@ -135,7 +135,7 @@ def ensemble_weights(run: Results) -> Iterator[Plate]:
     """Yield the weight that each fold gave each member of an ensemble."""
     for study, settings in run.studies.items():
         variant = Variant(study, run.contrasts[0].name, settings.headline, "subject")
-        details = [json.loads(row["details"] or "{}") for row in variant.rows(run.table("fits"))]
+        details = [json.loads(text or "{}") for text in run.rows_of(variant, "fits").details]
         fits = [each["members"] for each in details if "members" in each]
         if not fits:
             continue
@@ -152,7 +152,7 @@ def ensemble_weights(run: Results) -> Iterator[Plate]:
             figure,
             f"{study}/ensemble_weights",
             "study",
-            f"What the {lookup(settings.headline).label.lower()} of {study} relies on",
+            f"What the {run.model_label(study).lower()} of {study} relies on",
             f"Each member's weight in each of {counted(len(fits), 'fit')} (dots) and its mean "
             f"(bar), chosen on training people only. {protocol_note(['subject'], counts=False)}",
             "Tangent is how the sites' signals vary together, spectrum is their power, spectral "
@@ -163,8 +163,8 @@ def ensemble_weights(run: Results) -> Iterator[Plate]:
         )
 
 
-def _curve(axes: Axes, fold: Table, column: str, **options: Any) -> None:
+def _curve(axes: Axes, fold: pd.DataFrame, column: str, **options: Any) -> None:
     marker = "." if len(fold) == 1 else ""
-    axes.plot(fold.numbers("epoch"), fold.numbers(column), marker=marker, **options)
+    axes.plot(fold.epoch, fold[column], marker=marker, **options)
     axes.set_xlabel("Passes over the training data")
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from restmark.evaluation.settings import HELD_OUT_PEOPLE
-from restmark.models import lookup
+from restmark.evaluation.scheme import HELD_OUT_PEOPLE
 from restmark.report.results import Results
-from restmark.report.scores import Estimate, Variant, listed, p_clause
+from restmark.report.variants import Estimate, Variant
+from restmark.report.wording import listed, p_clause
 from restmark.statistics.audit import ALPHA
 
 _CHECKS = {
@@ -36,12 +36,14 @@ def checks(run: Results) -> list[Check]:
     """Return the audit's rows."""
     return [
         Check(
-            name := row["check"],
-            _CHECKS.get(name, name.removeprefix("confound_").replace("_", " ").capitalize()),
-            row["status"] == "warning",
-            row["detail"],
+            row.check,
+            _CHECKS.get(
+                row.check, row.check.removeprefix("confound_").replace("_", " ").capitalize()
+            ),
+            row.status == "warning",
+            row.detail,
         )
-        for row in run.table("audit")
+        for row in run.rows("audit").itertuples()
     ]
 
 
@@ -49,12 +51,12 @@ def answer(run: Results) -> tuple[str, str]:
     """Return the first study's score on held-out people, and what it does and does not show."""
     study = run.provenance.names[0]
     variant = next(run.variants(study, run.contrasts[0]), None)
-    model = f"{study} study's model ({lookup(run.studies[study].headline).label})"
+    model = f"{study} study's model ({run.model_label(study)})"
     if variant is None or variant.protocol not in HELD_OUT_PEOPLE:
         return _without_held_out_people(run, model, variant)
     score, groups = _score(run, variant), run.groups
     task = f"{groups[1]} from {groups[0]}" if len(groups) == 2 else f"{len(groups)} groups apart"
-    n = int(variant.rows(run.table("results"), level="subject").rows[0]["n"])
+    n = run.rows_of(variant, "results", level="subject").n.iloc[0]
     unseen = " from held-out sites" if variant.protocol == "site" else ", each held out of training"
     auc = run.score(variant, "auc")
     first = (
@@ -84,8 +86,10 @@ def shortcuts(run: Results) -> list[str]:
         "approximate": "used an approximate method in place of the exact one",
     }
     for column, what in methods.items():
-        fits = run.table("fits").where(**{column: "yes"})
-        if models := dict.fromkeys(f"{r['study']} ({lookup(r['model']).label})" for r in fits):
+        fits = run.rows("fits", **{column: True})
+        if models := dict.fromkeys(
+            f"{fit.study} ({run.model_label(fit.study, fit.model)})" for fit in fits.itertuples()
+        ):
             notes.append(
                 f"Because the cohort is large, {listed(models)} {what}; the column `{column}` of "
                 "tables/fits.tsv says in which folds."
@@ -95,7 +99,7 @@ def shortcuts(run: Results) -> list[str]:
 
 def unchecked(run: Results) -> list[str]:
     """Say which confounds the audit could not look at, and why."""
-    made = run.table("audit").distinct("check")
+    made = set(run.rows("audit").check)
     sentences = []
     if lacking := [name for name in _COLUMN_CHECKS if f"confound_{name}" not in made]:
         one = len(lacking) == 1
@@ -118,7 +122,7 @@ def _score(run: Results, variant: Variant) -> Estimate:
 
 
 def _verdict(run: Results, score: Estimate) -> str:
-    chance = 1 / len(run.groups)
+    chance = run.contrasts[0].chance
     guess = f"the {chance:.0%} that guessing gives"
     if score.low <= chance:
         place = "includes" if score.high >= chance else "lies below"

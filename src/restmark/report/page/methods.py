@@ -11,7 +11,7 @@ from restmark.report.page.answer import shortcuts
 from restmark.report.page.references import Bibliography, Reference
 from restmark.report.page.study_methods import describe_study
 from restmark.report.results import Results
-from restmark.report.scores import counted, listed
+from restmark.report.wording import counted, listed
 
 _ICA = {"fastica": "FastICA, solved by Picard-O", "picard": "Picard", "infomax": "extended Infomax"}
 _SITES_NAMED = 32
@@ -133,8 +133,7 @@ def _components(run: Results, qualities: list[Quality], works: Bibliography) -> 
 
 
 def _statistics(run: Results, works: Bibliography) -> Iterator[str]:
-    results = run.table("results")
-    protocols = results.distinct("protocol")
+    protocols = set(run.rows("results").protocol)
     yield "Scaling, selection, tuning and early stopping all used the training part of a fold only."
     if "subject" in protocols:
         yield "Where people were held out, all of a person's recordings stayed on one side."
@@ -178,19 +177,16 @@ def _statistics(run: Results, works: Bibliography) -> Iterator[str]:
             f"{works.cite('permutation')} in a {test.n_folds}-fold run over {test.n_people:,} "
             f"people, refitted on {len(test.shuffled)} shuffles of their labels within folds."
         )
-    corrected = f"false discovery rate {works.cite('fdr')}" if _has_tests(run) else ""
-    if run.table("comparisons"):
+    of_models, of_groups = len(run.rows("comparisons")), len(run.rows("group_statistics"))
+    corrected = f"false discovery rate {works.cite('fdr')}" if of_models or of_groups else ""
+    if of_models:
         yield (
             "Balanced accuracies were compared by paired sign-flip tests over people, with the "
             f"{corrected} controlled over all comparisons."
         )
-    if run.table("group_statistics"):
+    if of_groups:
         yield (
             "Each person's mean features were compared between groups by one-way ANOVA, with no "
             f"covariates, and the {corrected} was controlled within each study and contrast."
         )
     yield f"The random seed was {run.provenance.config.seed}."
-
-
-def _has_tests(run: Results) -> bool:
-    return bool(run.table("comparisons") or run.table("group_statistics"))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from restmark.cleaning.result import Quality
-from restmark.evaluation.admission import Listed
+from restmark.cohort import Entry
 from restmark.report import scalp
 from restmark.report.results import Results
 
@@ -36,9 +36,9 @@ def quality_data(run: Results) -> dict[str, Any]:
     }
 
 
-def _row(listed: Listed) -> list[Any]:
-    texts = [listed.participant_id, listed.group, "excluded" if listed.problem else "included"]
-    if (quality := listed.quality) is None:
+def _row(entry: Entry) -> list[Any]:
+    texts = [entry.participant_id, entry.group, "excluded" if entry.problem else "included"]
+    if (quality := entry.quality) is None:
         return texts + [None] * len(_NUMBERS)
     numbers = {
         "length": quality.duration_s,
@@ -53,11 +53,11 @@ def _row(listed: Listed) -> list[Any]:
     return texts + [value and round(value, 2) for value in map(numbers.get, _NUMBERS)]
 
 
-def _details(listed: Listed) -> dict[str, Any]:
+def _details(entry: Entry) -> dict[str, Any]:
     """Empty fields are left out."""
-    details = {"file": listed.file, "reason": listed.problem}
-    if listed.quality:
-        details |= _of_quality(listed.quality)
+    details = {"file": entry.file, "reason": entry.problem}
+    if entry.quality:
+        details |= _of_quality(entry.quality)
     return {key: value for key, value in details.items() if value}
 
 

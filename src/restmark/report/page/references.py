@@ -47,17 +47,6 @@ _WORKS = {
         "current density mapping. Electroencephalogr Clin Neurophysiol 1989;72:184–187.",
         "10.1016/0013-4694(89)90180-6",
     ),
-    "fuzzy_entropy": Reference(
-        "Chen W, Wang Z, Xie H, Yu W. Characterization of surface EMG signal based on fuzzy "
-        "entropy. IEEE Trans Neural Syst Rehabil Eng 2007;15:266–272.",
-        "10.1109/TNSRE.2007.897025",
-    ),
-    "phase_lag_index": Reference(
-        "Stam CJ, Nolte G, Daffertshofer A. Phase lag index: assessment of functional "
-        "connectivity from multi channel EEG and MEG with diminished bias from common sources. "
-        "Hum Brain Mapp 2007;28:1178–1193.",
-        "10.1002/hbm.20346",
-    ),
     "tangent": Reference(
         "Barachant A, Bonnet S, Congedo M, Jutten C. Multiclass brain-computer interface "
         "classification by Riemannian geometry. IEEE Trans Biomed Eng 2012;59:920–928.",
@@ -112,7 +101,7 @@ class Bibliography:
         return self._number(_WORKS[key])
 
     def cite_study(self, citation: str) -> str:
-        """Return "[n]" for the `citation` of a study's file, in full if its DOI is a known one."""
+        """Return "[n]" for the `citation` of a study or family, in full if its DOI is known."""
         text, _, doi = (part.strip(" ,") for part in citation.partition("doi:"))
         known = (work for work in _WORKS.values() if doi and work.doi == doi)
         return self._number(next(known, Reference(f"{text.rstrip('.')}." if text else "", doi)))

@@ -13,12 +13,12 @@ from markupsafe import Markup, escape
 from restmark.io.plain import to_plain
 from restmark.report.catalogue import Entry, load_catalogue
 from restmark.report.page import answer, sheets
-from restmark.report.page.assets import TEMPLATES
 from restmark.report.page.methods import write_methods
 from restmark.report.page.quality import quality_data
 from restmark.report.results import Results, contrast_label
-from restmark.report.scores import counted
+from restmark.report.wording import counted
 
+TEMPLATES = Path(__file__).resolve().parent / "templates"
 _SCRIPTS = ("drawing.js", "recording.js", "quality.js")
 _REASONS_SHOWN = 10
 

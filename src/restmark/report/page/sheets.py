@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from restmark.evaluation.settings import Contrast
+from restmark.evaluation.outcome import Contrast
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import WHOLE_PASSBAND
-from restmark.models import lookup
 from restmark.report.results import Results
-from restmark.report.scores import PROTOCOLS, Estimate, Row, Variant, number, p_value
+from restmark.report.variants import PROTOCOLS, Estimate, Variant
+from restmark.report.wording import p_value
 
 N_FEATURES = 10
 _METRICS = {
@@ -53,8 +53,8 @@ def cohort(run: Results) -> Sheet:
             "People analysed": run.sizes,
         }.items()
     ]
-    for row in run.table("demographics").rows[1:]:
-        test = f"{p_value(number(row['p']))} ({row['test']})" if row["p"] else ""
+    for row in run.rows("demographics").to_dict("records")[1:]:
+        test = f"{p_value(row['p'])} ({row['test']})" if row["test"] else ""
         cells = [row[f"group_{group}"] for group in run.groups]
         lines.append(Line([row["characteristic"], *cells, test]))
     return Sheet(["", *run.groups, "p" * (len(lines) > 3)], lines)
@@ -86,13 +86,13 @@ def study_scores(run: Results, study: str, contrast: Contrast) -> Sheet:
 def comparisons(run: Results, contrast: Contrast, study: str | None = None) -> Sheet:
     """Return the paired tests within a study or, if none is named, those between studies."""
 
-    def label(row: Row, prefix: str) -> str:
+    def label(row: dict[str, str], prefix: str) -> str:
         own = (row[prefix + column] for column in ("study", "model", "band"))
         return _variant_label(run, *own) if study else run.study_label(row[f"{prefix}study"])
 
     rows = [
         row
-        for row in run.table("comparisons").where(contrast=contrast.name)
+        for row in run.rows("comparisons", contrast=contrast.name).to_dict("records")
         if (row["study"] if row["study"] == row["versus_study"] else None) == study
     ]
     lines = [
@@ -100,7 +100,7 @@ def comparisons(run: Results, contrast: Contrast, study: str | None = None) -> S
             [
                 *(label(row, ""), label(row, "versus_"), PROTOCOLS[row["protocol"]]),
                 Estimate.of(row, "difference"),
-                *(p_value(number(row[column])) for column in ("p", "p_fdr")),
+                *(p_value(row[column]) for column in ("p", "p_fdr")),
             ],
             row["level"] == "epoch",
         )
@@ -111,19 +111,19 @@ def comparisons(run: Results, contrast: Contrast, study: str | None = None) -> S
 
 def strongest_features(run: Results, contrast: Contrast) -> Sheet:
     """Return the features with the least p."""
-    rows = [row for row in run.table("group_statistics").where(contrast=contrast.name) if row["p"]]
+    rows = run.rows("group_statistics", contrast=contrast.name).dropna(subset="p")
     lines = [
         Line(
             [
                 FAMILIES[row["family"]].label,
                 run.band_label(row["study"], row["band"]),
                 row["site"],
-                *(f"{number(row[f'mean_{group}']):.3g}" for group in contrast.groups),
-                f"{number(row['effect_size']):z.2f}",
-                *(p_value(number(row[column])) for column in ("p", "p_fdr")),
+                *(f"{row[f'mean_{group}']:.3g}" for group in contrast.groups),
+                f"{row['effect_size']:z.2f}",
+                *(p_value(row[column]) for column in ("p", "p_fdr")),
             ]
         )
-        for row in sorted(rows, key=lambda row: float(row["p"]))[:N_FEATURES]
+        for row in rows.sort_values("p", kind="stable").head(N_FEATURES).to_dict("records")
     ]
     effect = "Hedges' g" if len(contrast.groups) == 2 else "η²"
     means = [f"Mean in {group}" for group in contrast.groups]
@@ -131,17 +131,17 @@ def strongest_features(run: Results, contrast: Contrast) -> Sheet:
 
 
 def _variant_label(run: Results, study: str, model: str, band: str) -> str:
-    label = lookup(model).label
+    label = run.model_label(study, model)
     return label if band == WHOLE_PASSBAND else f"{label}, {run.band_label(study, band)}"
 
 
 def _scored(run: Results, variant: Variant, name: str, metrics: Iterable[str]) -> Iterator[Line]:
     """Held-out people's epochs get a line too, to set beside the protocols that split epochs."""
-    results = run.table("results")
+    results = run.rows("results")
     for level in _COUNTED if variant.protocol == "subject" else [variant.level]:
-        if rows := variant.rows(results, level=level).rows:
-            counted = f"{int(rows[0]['n']):,}\N{NO-BREAK SPACE}{_COUNTED[level]}"
-            scores = [variant.score(results, metric, level) or "" for metric in metrics]
+        if len(rows := run.rows_of(variant, "results", level=level)):
+            counted = f"{rows.n.iloc[0]:,}\N{NO-BREAK SPACE}{_COUNTED[level]}"
+            scores = [variant.estimate(results, metric, level) or "" for metric in metrics]
             yield Line(
                 [name, PROTOCOLS[variant.protocol], counted, *scores], variant.level == "epoch"
             )

@@ -5,32 +5,11 @@ from typing import Any
 
 from restmark.config.study import Study
 from restmark.features.registry import FAMILIES
-from restmark.models import lookup
 from restmark.report.page.references import Bibliography
 from restmark.report.results import Results
-from restmark.report.scores import Variant, counted, listed
+from restmark.report.variants import Variant
+from restmark.report.wording import counted, listed
 
-_FEATURES = {
-    "relative_power": "relative power (scaled by bandwidth)",
-    "fuzzy_entropy": "fuzzy entropy (m = 2, r = 0.2 SD)",
-    "phase_lag_index": "the phase lag index of every pair of sites",
-    "welch_power": "log Welch power",
-    "log_spectrum": "the log spectrum in 1 Hz bins",
-    "covariance": "the sites' covariance",
-}
-_CITED_FEATURES = ("fuzzy_entropy", "phase_lag_index")
-_CLASSIFIERS = {
-    "svm": "a support vector machine with an RBF kernel (C = {c:g}, γ = {gamma:g} / features)",
-    "random_forest": "a random forest of {trees} trees",
-    "bp_bagging": "BP_Bagging, a vote of {networks} networks with {layers} hidden layers of "
-    "{width} units, each on {feature_share:.0%} of the features and {sample_share:.0%} of the rows",
-    "ensemble": "an ensemble of kernel ridge regressions",
-}
-_NETWORKS = {
-    "mstcnn_se": "a multi-scale spatial-temporal convolutional network with squeeze-and-excitation",
-    "mcrnn": "a network of multi-scale convolutions and a gated recurrent unit",
-    "cnn_gru_attn": "a network of convolutions, a gated recurrent unit and attention",
-}
 _OPTIMIZERS = {"adam": "Adam", "adamw": "AdamW", "rmsprop": "RMSprop"}
 _KEPT = {
     "best_loss": "the weights with the least validation loss",
@@ -49,19 +28,19 @@ def describe_study(run: Results, name: str, works: Bibliography) -> Iterator[str
     if name not in run.studies:
         return
     yield from _models(study, works)
-    if any(lookup(model).kind == "network" for model in study.models):
+    if any(study.spec(model).kind == "network" for model in study.models):
         yield from _training(study)
     if by_band := [model for model in study.models if len(run.bands(name, model)) > 1]:
         bands = ", ".join(run.band_label(name, band) for band in run.bands(name, by_band[0])[1:])
-        models = listed(lookup(model).label for model in by_band)
+        models = listed(study.spec(model).label for model in by_band)
         yield f"We also fitted {models} on each band alone ({bands})."
     yield from _splits(run, name)
-    if run.table("occlusion").where(study=name):
+    if len(run.rows("occlusion", study=name)):
         yield (
             "A site's importance is the fall in held-out people's probability of their true group "
             "when its signal is replaced by its training mean."
         )
-    if run.table(f"{name}/map_epochs"):
+    if len(run.rows(f"{name}/map_epochs")):
         yield f"The first fold's last hidden features were mapped by UMAP {works.cite('umap')}."
     if study.grid:
         yield (
@@ -80,10 +59,11 @@ def _signal(run: Results, name: str, works: Bibliography) -> Iterator[str]:
     )
     if not study.features:
         return
+    families = [FAMILIES[each] for each in study.features]
     features = [
-        _FEATURES.get(each, FAMILIES[each].label.lower())
-        + (f" {works.cite(each)}" if each in _CITED_FEATURES else "")
-        for each in study.features
+        (family.methods or family.label[0].lower() + family.label[1:])
+        + (f" {works.cite_study(family.citation)}" if family.citation else "")
+        for family in families
     ]
     bands = listed(run.band_label(name, band) for band in study.bands)
     yield f"Its features were {listed(features)}{f'; the bands were {bands}' if bands else ''}."
@@ -94,19 +74,19 @@ def _signal(run: Results, name: str, works: Bibliography) -> Iterator[str]:
 
 
 def _options(study: Study, model: str) -> dict[str, Any]:
-    return {**lookup(model).options, **study.models[model]}
+    return {**study.spec(model).options, **study.models[model]}
 
 
 def _name(study: Study, model: str) -> str:
-    if model in _CLASSIFIERS:
-        return _CLASSIFIERS[model].format(**_options(study, model))
-    spec, is_main = lookup(model), model == study.headline
+    spec, options, is_main = study.spec(model), _options(study, model), model == study.headline
+    if spec.kind == "classifier" and spec.methods:
+        return spec.methods.format(**options)
     shown = ", ".join(
         f"{key} = {value}"
-        for key, value in _options(study, model).items()
-        if is_main or value != spec.options[key]
+        for key, value in options.items()
+        if is_main or spec.is_users or value != spec.options[key]
     )
-    kind = f", {_NETWORKS[model]}" if is_main and model in _NETWORKS else ""
+    kind = f", {spec.methods.format(**options)}" if is_main and spec.methods else ""
     return spec.label + kind + (f" ({shown})" if shown else "")
 
 
@@ -120,18 +100,20 @@ def _models(study: Study, works: Bibliography) -> Iterator[str]:
             "shrinkage and weights, and the Platt scaling of the probabilities, were chosen by "
             "leaving out one training person at a time."
         )
-    selections = {model: _selection(_options(study, model)) for model in study.models}
+    ours = [model for model in study.models if not study.spec(model).is_users]
+    selections = {model: _selection(_options(study, model)) for model in ours}
     for selection in filter(None, dict.fromkeys(selections.values())):
-        models = listed(lookup(m).label for m, own in selections.items() if own == selection)
+        models = listed(study.spec(m).label for m, own in selections.items() if own == selection)
         yield f"For {models}, {selection} were kept and standardised; groups weighed equally."
 
 
 def _members(study: Study, works: Bibliography) -> Iterator[str]:
-    if "covariance" in study.features:
+    kinds = {FAMILIES[name].kind for name in study.features}
+    if "covariance" in kinds:
         yield f"covariances in Riemannian tangent space {works.cite('tangent')}"
-    if "log_spectrum" in study.features:
+    if "spectrum" in kinds:
         yield from ("the spectrum", "its shape")
-    if study.borrow or any(FAMILIES[name].scope == "band" for name in study.features):
+    if study.borrow or "measure" in kinds:
         yield "the other features"
 
 
@@ -166,7 +148,7 @@ def _training(study: Study) -> Iterator[str]:
 
 
 def _warmup(study: Study) -> str:
-    rates = [study.rate(epoch) for epoch in range(study.max_epochs)]
+    rates = [study.rate(done) for done in range(study.max_epochs)]
     if passes := rates.index(max(rates)):
         return (
             f"rose from {study.start_rate:g} to {study.learning_rate:g} over "
@@ -191,7 +173,7 @@ def _splits(run: Results, name: str) -> Iterator[str]:
 
 
 def _epoch_splits(run: Results, variant: Variant) -> str:
-    count = len(variant.rows(run.table("fits")))
+    count = len(run.rows_of(variant, "fits"))
     if share := run.studies[variant.study].segment_test_share:
         return f"at random in {count} hold-outs of {share:.0%}"
     return f"at random into {count} folds"

@@ -1,0 +1,61 @@
+"""A data set: values, with a table of their rows and a table of their columns."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from restmark.features.family import Feature
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Features (rows, columns), or epochs (rows, sites, samples). Index it by row like an array."""
+
+    arrays: tuple[np.ndarray, ...]
+    """The values in parts, side by side. They may lie on disk, and are read only when indexed."""
+    rows: pd.DataFrame
+    """`person`, and for an epoch `recording` and `start_s`; indexed by the place in `arrays`."""
+    columns: pd.DataFrame
+    """The fields of each `Feature`. Empty for epochs."""
+
+    @classmethod
+    def of(cls, values: np.ndarray, features: Iterable[Feature] = (), **rows: Any) -> "Dataset":
+        """Make a data set of one array; `rows` are the columns of its table of rows."""
+        columns = pd.DataFrame(features, columns=Feature._fields)
+        return cls((values,), pd.DataFrame(rows, index=range(len(values))), columns)
+
+    @classmethod
+    def join(cls, parts: Sequence["Dataset"]) -> "Dataset":
+        """Put data sets of the same rows side by side."""
+        columns = pd.concat([part.columns for part in parts], ignore_index=True)
+        return cls(tuple(array for part in parts for array in part.arrays), parts[0].rows, columns)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of rows, then the shape of one."""
+        width = sum(array.shape[1] for array in self.arrays)
+        return len(self.rows), width, *self.arrays[0].shape[2:]
+
+    @property
+    def names(self) -> list[str]:
+        """The features' names, as in features.tsv."""
+        return list(self.columns.name)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> np.ndarray:
+        return np.hstack([array[self._places[rows]] for array in self.arrays])
+
+    def take(self, rows: np.ndarray) -> "Dataset":
+        """Return some of the rows, without reading them."""
+        return replace(self, rows=self.rows.iloc[rows])
+
+    def assign(self, **columns: Any) -> "Dataset":
+        """Return it with more said of each row, such as its `target`."""
+        return replace(self, rows=self.rows.assign(**columns))
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        return self.rows.index.to_numpy()

@@ -1,0 +1,119 @@
+"""What is predicted, and so how folds are stratified, the loss, the metrics and what chance is."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from restmark.errors import CohortError
+from restmark.evaluation import metrics
+from restmark.models.classifiers.numerics import softmax
+
+ALL_GROUPS = "all_groups"
+
+
+class Outcome(ABC):
+    """Folds, fits, scores and the permutation test know what is predicted only through this."""
+
+    metric: ClassVar[str]
+    """The score that gives the headline."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The outcome as the tables name it."""
+
+    @property
+    @abstractmethod
+    def chance(self) -> float:
+        """What `metric` comes to without any information."""
+
+    @abstractmethod
+    def targets(self, people: pd.DataFrame) -> pd.Series:
+        """Return the target of each person who has one, by their number."""
+
+    @abstractmethod
+    def strata(self, targets: np.ndarray) -> np.ndarray:
+        """Number the sets of people, from 0, that each fold is to have its share of."""
+
+    @abstractmethod
+    def predict(self, model: Any, x: np.ndarray) -> np.ndarray:
+        """Return (rows, values) from a fitted scikit-learn estimator."""
+
+    @abstractmethod
+    def loss(self, targets: np.ndarray, predicted: np.ndarray) -> float:
+        """Return the mean loss of some rows."""
+
+    @abstractmethod
+    def can_score(self, targets: np.ndarray) -> bool:
+        """Say whether held-out rows with these targets are enough for a score."""
+
+    @abstractmethod
+    def scores(self, predictions: metrics.Predictions) -> dict[str, np.ndarray]:
+        """Return every metric."""
+
+    @abstractmethod
+    def summarise(self, predictions: metrics.Predictions, seed: int) -> list[dict[str, Any]]:
+        """Return a row of `metric, value, ci_low, ci_high` for every metric."""
+
+    @abstractmethod
+    def in_words(self, predicted: np.ndarray) -> pd.DataFrame:
+        """Return the columns that predictions have in predictions.tsv."""
+
+
+@dataclass(frozen=True)
+class Contrast(Outcome):
+    """The groups to tell apart, controls first; a group's position is its class."""
+
+    groups: tuple[str, ...]
+    metric = "balanced_accuracy"
+
+    @property
+    def name(self) -> str:
+        return f"{self.groups[1]}_vs_{self.groups[0]}" if len(self.groups) == 2 else ALL_GROUPS
+
+    @property
+    def chance(self) -> float:
+        return 1 / len(self.groups)
+
+    def targets(self, people: pd.DataFrame) -> pd.Series:
+        return people.group[people.group.isin(self.groups)].map(self.groups.index)
+
+    def strata(self, targets: np.ndarray) -> np.ndarray:
+        return targets
+
+    def predict(self, model: Any, x: np.ndarray) -> np.ndarray:
+        if len(model.classes_) < len(self.groups):
+            raise CohortError(
+                f"a training fold lacks one of {', '.join(self.groups)}. Add people to that "
+                "group, or leave it out."
+            )
+        if hasattr(model, "predict_proba"):
+            return model.predict_proba(x)
+        # These rank people and give the model's own answer, but are no true probabilities.
+        margins = model.decision_function(x)
+        return softmax(np.column_stack([0 * margins, margins]) if margins.ndim == 1 else margins)
+
+    def loss(self, targets: np.ndarray, predicted: np.ndarray) -> float:
+        return float(-np.log(predicted[np.arange(len(targets)), targets].clip(1e-12)).mean())
+
+    def can_score(self, targets: np.ndarray) -> bool:
+        return len(np.unique(targets)) == len(self.groups)
+
+    def scores(self, predictions: metrics.Predictions) -> dict[str, np.ndarray]:
+        return metrics.scores(predictions)
+
+    def summarise(self, predictions: metrics.Predictions, seed: int) -> list[dict[str, Any]]:
+        return metrics.summarise(predictions, seed)
+
+    def in_words(self, predicted: np.ndarray) -> pd.DataFrame:
+        table = pd.DataFrame(predicted, columns=[f"p_{group}" for group in self.groups])
+        return table.assign(predicted=[self.groups[at] for at in predicted.argmax(axis=1)])
+
+
+def contrasts_of(groups: tuple[str, ...]) -> list[Contrast]:
+    """Return all groups at once and, with over two, each against the controls."""
+    pairs = [Contrast((groups[0], group)) for group in groups[1:]] if len(groups) > 2 else []
+    return [Contrast(groups), *pairs]

@@ -1,0 +1,1 @@
+"""The families' computations. `restmark.features.family` says what one must do."""

@@ -1,0 +1,100 @@
+"""Make untrained models."""
+
+import pkgutil
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from restmark.errors import ConfigError
+from restmark.models.catalogue import OWN_CODE, lookup, spec_of
+from restmark.models.options import resolve_options
+from restmark.models.training.settings import TrainingSettings
+
+NETWORK_ESTIMATOR = "restmark.models.training.estimator"
+
+
+def estimator(
+    name: str, /, seed: int = 0, training: TrainingSettings | None = None, **options: Any
+) -> Any:
+    """Return any of restmark's models as a scikit-learn classifier.
+
+    Args:
+        name: A classifier, which takes `(rows, features)`, or a network, which takes
+            `(epochs, channels, samples)`.
+        seed: The same seed and data give the same model.
+        training: How a network is trained.
+        **options: The model's options, as in a study's file.
+
+    Example:
+        >>> estimator("svm", c=2.0)
+        SupportVectorMachine(c=2.0)
+    """
+    options = resolve_options(name, options)
+    if lookup(name).kind == "network":
+        network = pkgutil.resolve_name(f"{NETWORK_ESTIMATOR}:NetworkClassifier")
+        return network(name, options, training, seed)
+    return _seeded(model_class(name)(**options | dict(lookup(name).fixed)), seed)
+
+
+def users_estimator(name: str, options: Mapping[str, Any], seed: int) -> Any:
+    """Import and call the class or function that a study's file names, with its other options."""
+    # It may be in the working directory, which hides no installed library.
+    if "" not in sys.path:
+        sys.path.append("")
+    arguments = {key: value for key, value in options.items() if key != OWN_CODE}
+    try:
+        model = pkgutil.resolve_name(spec_of(name, options).target)(**arguments)
+    except Exception as error:
+        raise ConfigError(
+            f"{name}: {options[OWN_CODE]} cannot be made ({type(error).__name__}: {error}). Give "
+            "a class or function as module.name, from a module that is installed or in the "
+            "working directory, and only options that it takes."
+        ) from error
+    can_score = hasattr(model, "predict_proba") or hasattr(model, "decision_function")
+    if not (hasattr(model, "fit") and hasattr(model, "get_params") and can_score):
+        raise ConfigError(
+            f"{name}: {options[OWN_CODE]} is no scikit-learn classifier. It needs `get_params`, "
+            "`fit`, and `predict_proba` or `decision_function`."
+        )
+    return _seeded(model, seed)
+
+
+def _seeded(model: Any, seed: int) -> Any:
+    """Seed the model and its parts, but for a `random_state` that was chosen."""
+    for key, value in model.get_params().items():
+        name = key.rpartition("__")[2]
+        if (name == "random_state" and value is None) or (name == "seed" and not value):
+            model.set_params(**{key: seed})
+    return model
+
+
+def check_input(name: str, n_channels: int, n_times: int) -> None:
+    """Raise `ConfigError` if epochs of this size are too small for the network."""
+    spec = lookup(name)
+    if n_channels < spec.min_channels or n_times < spec.min_times:
+        raise ConfigError(
+            f"{name} needs at least {spec.min_channels} channels and {spec.min_times} samples an "
+            f"epoch, and would get {n_channels} and {n_times}. Choose more `channels`, a longer "
+            "`epoch_s` or another model."
+        )
+
+
+def build(
+    name: str, n_channels: int = 0, n_times: int = 0, n_classes: int = 2, **options: Any
+) -> Any:
+    """Make an untrained model.
+
+    A network is a torch module that maps a batch `(epochs, n_channels, n_times)` to logits
+    `(epochs, n_classes)`. A classifier is as `estimator` gives it, and ignores the sizes.
+    """
+    spec = lookup(name)
+    if spec.kind == "classifier":
+        return estimator(name, **options)
+    check_input(name, n_channels, n_times)
+    sizes = {"n_channels": n_channels, "n_times": n_times, "n_classes": n_classes}
+    return model_class(name)(**{**spec.options, **spec.fixed, **options, **sizes})
+
+
+def model_class(name: str) -> Any:
+    """Import and return the class that implements a model."""
+    return pkgutil.resolve_name(lookup(name).target)

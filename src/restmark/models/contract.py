@@ -1,0 +1,124 @@
+"""The contract of every model, network or not: scikit-learn's, and a state that holds no code."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn import exceptions
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import column_or_1d, validate_data
+
+from restmark.features.extraction import features_named
+from restmark.features.family import Feature
+from restmark.models.classifiers.numerics import row_blocks
+
+
+class NotFittedError(exceptions.NotFittedError, RuntimeError):
+    """A model was used before `fit`."""
+
+
+class Classifier(ClassifierMixin, BaseEstimator, ABC):
+    """Every class counts equally, whatever its size. The same seed and data give the same model."""
+
+    classes_: np.ndarray
+
+    def fit(
+        self,
+        x: Any,
+        y: Any,
+        units: Any = None,
+        names: Sequence[str] | None = None,
+        columns: pd.DataFrame | None = None,
+    ) -> Self:
+        """Learn the classes `y`, `(rows,)`, from `x`.
+
+        Args:
+            units: Who each row is from. No inner split parts the rows of a unit, so give them
+                wherever a person has several rows.
+            names: The features' names as in features.tsv; by default, a DataFrame's own.
+            columns: In place of names, a data set's table of columns.
+        """
+        x = self._checked(x, reset=True)
+        y = column_or_1d(y, warn=True)
+        check_classification_targets(y)
+        classes, labels = np.unique(y, return_inverse=True)
+        if len(y) != x.shape[0] or len(classes) < 2:
+            raise ValueError(
+                f"y must give each of the {x.shape[0]} rows a class, not all one class."
+            )
+        if columns is None:
+            names = (
+                getattr(self, "feature_names_in_", [""] * x.shape[1]) if names is None else names
+            )
+            columns = pd.DataFrame(features_named(names), columns=Feature._fields)
+        if len(x.shape) == 2 and len(columns) != x.shape[1]:
+            raise ValueError(f"x has {x.shape[1]} features, and there are {len(columns)} names.")
+        self.classes_ = classes
+        units = checked_units(np.arange(len(y)) if units is None else units, len(y))
+        self._fit(x, labels, units, columns)
+        return self
+
+    def predict(self, x: Any) -> np.ndarray:
+        """Return each row's likeliest class."""
+        best = self.predict_proba(x).argmax(axis=1)
+        return self.classes_[best]
+
+    @abstractmethod
+    def predict_proba(self, x: Any) -> np.ndarray:
+        """Return `(rows, classes)`, in the order of `classes_`."""
+
+    @abstractmethod
+    def details(self) -> dict[str, Any]:
+        """Return what fitting chose, as JSON's types. `approximate` marks the large-data path."""
+
+    @abstractmethod
+    def state(self) -> dict[str, np.ndarray]:
+        """Return the fitted model as plain arrays, which load without pickle."""
+
+    @abstractmethod
+    def load(self, state: Mapping[str, np.ndarray]) -> Self:
+        """Take up a `state`, and so predict identically, with the classes numbered from 0."""
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, np.ndarray]) -> Self:
+        """Rebuild a fitted model from `state()`."""
+        return cls().load(state)
+
+    @abstractmethod
+    def _fit(self, x: Any, y: np.ndarray, units: np.ndarray, columns: pd.DataFrame) -> None:
+        """Learn from checked input, in which classes and units are numbered from 0."""
+
+    def _check_fitted(self) -> None:
+        if not hasattr(self, "classes_"):
+            raise NotFittedError(f"{type(self).__name__} is not fitted yet. Call `fit` first.")
+
+    def _checked(self, x: Any, reset: bool = False) -> Any:
+        """Return finite `(rows, features)`. Unless `reset`, they must be as wide as in `fit`."""
+        if not reset:
+            self._check_fitted()
+        x = validate_data(self, x, reset=reset, ensure_all_finite=False, ensure_min_samples=reset)
+        return checked_rows(x, x.shape[1])
+
+
+def checked_rows(x: np.ndarray, n_features: int) -> np.ndarray:
+    """Return `x` as an array, or raise `ValueError` unless it is finite `(rows, n_features)`."""
+    x = np.asarray(x)
+    if x.ndim != 2 or x.shape[1] != n_features or n_features == 0:
+        raise ValueError(
+            f"x must have the shape (rows, {n_features or 'features'}), not {x.shape}."
+        )
+    for block in row_blocks(*x.shape):
+        if not np.isfinite(x[block]).all():
+            row, column = np.argwhere(~np.isfinite(x[block]))[0]
+            raise ValueError(f"x is NaN or inf at row {block.start + row}, column {column}.")
+    return x
+
+
+def checked_units(units: np.ndarray, n_rows: int) -> np.ndarray:
+    """Return `units`, `(rows,)`, renumbered from 0."""
+    if np.shape(units) != (n_rows,):
+        raise ValueError(f"units must have the shape ({n_rows},), not {np.shape(units)}.")
+    return np.unique(units, return_inverse=True)[1]

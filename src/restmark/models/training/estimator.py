@@ -1,0 +1,119 @@
+"""Any network as a scikit-learn classifier."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import validate_data
+
+from restmark.dataset.dataset import Dataset
+from restmark.dataset.splits import hold_out
+from restmark.models.contract import Classifier
+from restmark.models.spec import Rows
+from restmark.models.training.loop import TrainingData, train_network
+from restmark.models.training.network import ScaledNetwork
+from restmark.models.training.settings import TrainingSettings
+from restmark.runtime.seeds import derive_seed
+
+
+@dataclass(eq=False, repr=False)
+class NetworkClassifier(Classifier):
+    """Takes epochs `(rows, sites, samples)`, or the features of single sites `(rows, features)`.
+
+    It sets some units aside to know when to stop. A `Dataset` is read a batch at a time.
+    """
+
+    network: str = "mcrnn"
+    options: Mapping[str, Any] | None = None
+    training: TrainingSettings | None = None
+    seed: int = 0
+    checkpoint: str | None = None
+    """Where an interrupted fit keeps its progress, which only the same `code` takes up."""
+    code: str = ""
+
+    reads_in_batches = True
+
+    def _fit(self, x: Rows, y: np.ndarray, units: np.ndarray, columns: pd.DataFrame) -> None:
+        settings, is_signal = self.training or TrainingSettings(), len(x.shape) == 3
+        if not is_signal:
+            sites = [each for each in dict.fromkeys(columns.sites) if len(each) == 1]
+            if not sites or list(columns.sites) != sites * (len(columns) // len(sites)):
+                raise ValueError("a network takes epochs, or named features that go site by site.")
+            x = BySite(x, len(sites))
+        self.input_shape_ = x.shape[1:]
+        split_seed = derive_seed(self.seed, "validation")
+        inner = hold_out(np.arange(len(y)), y, units, settings.validation_share, split_seed)
+        data = TrainingData(x, y, len(self.classes_), inner.train, inner.test, is_signal)
+        checkpoint = Path(self.checkpoint) if self.checkpoint else None
+        self.network_, progress = train_network(
+            self.network, self.options or {}, data, settings, self.seed, checkpoint, self.code
+        )
+        self._details = {
+            "n_train": len(inner.train),
+            "n_validation": len(inner.test),
+            "epochs": len(progress.curves),
+            "best_epoch": progress.best_epoch,
+            "seconds": sum(row["seconds"] for row in progress.curves),
+            "curves": progress.curves,
+        }
+
+    def predict_proba(self, x: Any, occlude: int | None = None) -> np.ndarray:
+        """Return `(rows, classes)`; the site `occlude` is replaced by its training mean."""
+        x = self._checked(x)
+        return self.network_.probabilities(x, np.arange(x.shape[0]), occlude)
+
+    def embed(self, x: Any) -> np.ndarray:
+        """Return the features before the last layer, `(rows, features)`."""
+        x = self._checked(x)
+        return self.network_.embeddings(x, np.arange(x.shape[0]))
+
+    def details(self) -> dict[str, Any]:
+        """Return the sizes of its parts, and the curves of its training."""
+        self._check_fitted()
+        return self._details
+
+    def state(self) -> dict[str, np.ndarray]:
+        """Return the sizes, the scaling and the weights as plain arrays."""
+        self._check_fitted()
+        sizes = {"input_shape": self.input_shape_, "n_classes": len(self.classes_)}
+        return {name: np.array(size) for name, size in sizes.items()} | self.network_.state()
+
+    def load(self, state: Mapping[str, np.ndarray]) -> Self:
+        """Become the model that gave `state`, which had the same network and options."""
+        self.input_shape_ = n_channels, n_times = tuple(state["input_shape"].tolist())
+        self.classes_, self._details = np.arange(int(state["n_classes"])), {}
+        sizes = {"n_channels": n_channels, "n_times": n_times, "n_classes": len(self.classes_)}
+        options = self.options or {}
+        self.network_ = ScaledNetwork.from_state(state, self.network, **sizes, **options)
+        return self
+
+    def _checked(self, x: Any, reset: bool = False) -> Rows:
+        if not isinstance(x, Dataset):
+            x = validate_data(self, x, reset=reset, allow_nd=True)
+        if not reset:
+            self._check_fitted()
+            x = BySite(x, self.input_shape_[0]) if len(x.shape) == 2 else x
+            if x.shape[1:] != self.input_shape_:
+                raise ValueError(
+                    f"a row must have the shape {self.input_shape_}, not {x.shape[1:]}."
+                )
+        return x
+
+
+class BySite:
+    """Features in runs of a value for each site, read as `(rows, sites, features of a site)`."""
+
+    def __init__(self, x: Rows, n_sites: int) -> None:
+        self.x, self.shape = x, (x.shape[0], n_sites, x.shape[1] // n_sites)
+
+    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(self.x[rows].reshape(len(rows), -1, self.shape[1]).mT)
+
+
+def warm_up() -> None:
+    """An optimiser imports this, a second's work, when it is made."""
+    importlib.import_module("torch._dynamo")

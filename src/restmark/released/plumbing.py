@@ -1,5 +1,0 @@
-"""Released names."""
-
-from restmark.io.plain import Kind
-
-Record = Kind

@@ -1,0 +1,92 @@
+"""Get each job a process, wait for it, and keep the reasons of those that fail."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import shlex
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import send_handle
+from pathlib import Path
+
+from restmark.runtime.job import Job
+
+ERROR_SUFFIX = ".error"
+
+_START = str(Path(__file__).with_name("start.py"))
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+# Torch's usual look for a GPU starts its driver, which a forked job then cannot use.
+_FORK_SAFE = {"PYTORCH_NVML_BASED_CUDA_CHECK": "1"}
+
+
+class Launcher:
+    """Runs jobs for any number of threads. Only Linux forks safely, and so preloads."""
+
+    def __init__(self, python: str, preloads: bool) -> None:
+        self._command = [python, "-P", _START]
+        self._preloads = preloads and sys.platform == "linux"
+        self._preloader: Connection | None = None
+        self._lock = threading.Lock()
+
+    def run(self, job: Job, threads: int, shell: Callable[[str], str]) -> str | None:
+        """Return None, or why the job failed.
+
+        `shell` runs a command in the rule's environment, and returns what it prints.
+        """
+        try:
+            is_forked = self._preloads and threads == 1
+            failure = self._forked(job) if is_forked else self._started_anew(job, shell)
+        except (EOFError, ConnectionError, subprocess.CalledProcessError):
+            failure = f"{job.request['job']} was killed, perhaps for lack of memory. See {job.log}."
+        if failure:
+            # In a file, since on a cluster the run ends in another process.
+            with contextlib.suppress(OSError):
+                Path(f"{job.log}{ERROR_SUFFIX}").write_text(failure, encoding="utf-8")
+        return failure or None
+
+    def _started_anew(self, job: Job, shell: Callable[[str], str]) -> str:
+        with tempfile.NamedTemporaryFile(prefix="restmark-") as file:
+            pickle.dump(job, file)
+            file.flush()
+            return shell(shlex.join([*self._command, file.name]))
+
+    def _forked(self, job: Job) -> str | None:
+        ours, theirs = Pipe()
+        with ours:
+            with theirs, self._lock:
+                # With no answer to wait for, a preloader that was killed is seen to be readable.
+                if self._preloader is None or self._preloader.poll():
+                    self._preloader = self._start_preloader()
+                send_handle(self._preloader, theirs.fileno(), 0)
+            ours.send(job)
+            return ours.recv()
+
+    def _start_preloader(self) -> Connection:
+        ours, theirs = Pipe()
+        with theirs:
+            variables = os.environ | _ONE_THREAD | _FORK_SAFE
+            process = subprocess.Popen(self._command, stdin=theirs.fileno(), env=variables)
+        # The last to be registered runs first.
+        atexit.register(process.wait)
+        atexit.register(ours.close)
+        return ours
+
+
+def errors(logs: Path) -> str:
+    """Repeat why jobs failed, since Snakemake's own account buries it."""
+    reasons = {path.read_text(encoding="utf-8") for path in logs.rglob(f"*{ERROR_SUFFIX}")}
+    return "\n".join(f"restmark: {reason}" for reason in sorted(reasons)[:10] if reason)
+
+
+def forget_errors(logs: Path) -> None:
+    """Remove the reasons that an earlier run left."""
+    for path in logs.rglob(f"*{ERROR_SUFFIX}"):
+        path.unlink()

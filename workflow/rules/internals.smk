@@ -1,0 +1,107 @@
+# All that reaches into Snakemake's internals. Each part first checks what it relies on.
+
+import inspect
+import threading
+
+import snakemake.workflow
+from snakemake.executors.local import Executor
+from snakemake.persistence.file import FilePersistence
+from snakemake.scheduling.job_scheduler import JobScheduler
+from snakemake.settings.enums import PersistenceBackend
+
+
+def rely_on(owner, *names):
+    """Stop unless `owner` has, or its code sets, each name. A patch to a lost one would go quiet."""
+    source = inspect.getsource(owner) if inspect.isclass(owner) else ""
+    if lost := [n for n in names if not hasattr(owner, n) and f"self.{n} =" not in source]:
+        raise WorkflowError(
+            f"restmark: Snakemake {snakemake.__version__} has no {', '.join(lost)}, which restmark "
+            "relies on. Install restmark again, which brings the version that it was tested with."
+        )
+
+
+class RecordsWithResults(FilePersistence):
+    """Keep the records of what each output was made with in the results folder, to move with it.
+
+    Snakemake keeps them in the working directory, and trusts any output that has none.
+    """
+
+    def __init__(self, **options):
+        super().__init__(**options)
+        self._fetch_max_len(self.path)  # A dry run makes no results folder to ask.
+        self._metadata_path = os.path.abspath(f"{RESULTS}/.records/finished")
+        self._incomplete_path = os.path.abspath(f"{RESULTS}/.records/started")
+
+    def _record_path(self, subject, id):
+        return super()._record_path(subject, id.removeprefix(f"{RESULTS}/"))
+
+    async def incomplete(self, job):
+        """Count an output without a record as unfinished, so that it is made again."""
+        unknown = [
+            output
+            for output in job.output
+            if await output.exists()
+            and not os.path.exists(self._record_path(self._metadata_path, str(output)))
+        ]
+        return unknown + await super().incomplete(job)
+
+    def cleanup_metadata(self, target):
+        """`--cleanup-metadata` asks to trust an output as it is, which takes an empty record."""
+        super().cleanup_metadata(target)
+        if os.path.exists(target):
+            self._io_write(self._metadata_path, {}, str(target))
+        return os.path.exists(target)
+
+    def cleanup(self, job):
+        """Leave a failed job's outputs with no record, not with an empty one."""
+        for output in job.output:
+            super().cleanup_metadata(output)
+
+
+def keep_records_with_results():
+    rely_on(FilePersistence, "_metadata_path", "_incomplete_path", "_fetch_max_len", "_io_write")
+    rely_on(FilePersistence, "_record_path", "incomplete", "cleanup_metadata", "cleanup")
+    rely_on(snakemake.workflow, "FilePersistence")
+    rely_on(workflow.workflow_settings, "persistence_backend")
+    snakemake.workflow.FilePersistence = RecordsWithResults
+    if workflow.workflow_settings.persistence_backend != PersistenceBackend.FILE:
+        logger.warning(f"restmark: records go to {RESULTS}/.records, not to a database.")
+        workflow.workflow_settings.persistence_backend = PersistenceBackend.FILE
+
+
+def wake_once(scheduler, delay_s):
+    """Have the scheduler look at the waiting jobs again, in place of any look that is pending.
+
+    Snakemake sets a timer each time that it wakes, and cancels none. So each finished job adds
+    one more pass over all jobs, and their input files, to every second that follows.
+    """
+    if pending := getattr(scheduler, "wake_timer", None):
+        pending.cancel()
+    # With no room for another job, the next one to end wakes it.
+    if 0 in (scheduler.resources["_cores"], scheduler.resources["_nodes"]):
+        return
+    scheduler.wake_timer = threading.Timer(delay_s, scheduler._open_jobs.release)
+    scheduler.wake_timer.daemon = True
+    scheduler.wake_timer.start()
+
+
+def keep_one_timer():
+    rely_on(JobScheduler, "_schedule_reevalutation", "_open_jobs", "resources")
+    JobScheduler._schedule_reevalutation = wake_once
+
+
+def wait_for_jobs_in_threads():
+    """Snakemake would start itself again for each `run:`, which here only waits for a process."""
+    rely_on(Executor, "use_threads")
+    Executor.use_threads = property(lambda executor: True, lambda executor, chosen: None)
+
+
+def keep_batch_whole(name):
+    """Slurm's executor does not pass on `group-components`, and so would take a batch apart."""
+    rely_on(workflow.group_settings, "group_components")
+    workflow.group_settings.group_components = {name: sys.maxsize}
+
+
+keep_records_with_results()
+keep_one_timer()
+wait_for_jobs_in_threads()

@@ -1,0 +1,56 @@
+# The plan of the run, and where its files go.
+
+import functools
+import os
+import sys
+
+if (ROOT / "src" / "restmark").is_dir():
+    sys.path.insert(0, str(ROOT / "src"))
+
+from restmark.errors import RestmarkError
+from restmark.plan import requests
+from restmark.plan.run import Plan, StudyBand, TrialName
+from restmark.runtime import handover
+from restmark.runtime.request import request
+
+
+def or_stop(function):
+    """Make bad input end the run with its message, which Snakemake would bury in a traceback."""
+
+    @functools.wraps(function)
+    def guarded(*arguments):
+        try:
+            return function(*arguments)
+        except RestmarkError as error:
+            print(f"restmark: {error}", file=sys.stderr, flush=True)
+            sys.stdout.flush()
+            os._exit(1)
+
+    return guarded
+
+
+@or_stop
+def make_plan():
+    source = ", ".join(map(os.path.relpath, workflow.overwrite_configfiles or []))
+    return Plan(config, source or "config", cache=CACHE)
+
+
+CACHE = Path(".snakemake") / "restmark"
+PLAN = (workflow.remote_exec and handover.received()) or make_plan()
+RESULTS = PLAN.results
+LOGS = f"{RESULTS}/logs"
+TABLES = f"{RESULTS}/tables"
+COHORT = f"{RESULTS}/cohort"
+RECORDING = f"{RESULTS}/recordings/{{recording}}"
+SCHEME = "{study}/{contrast}/{protocol}"
+TRIAL = f"{SCHEME}/{{model}}/{{band}}"
+
+
+wildcard_constraints:
+    recording=r"[\w-]+",
+    study=r"[\w-]+",
+    band=r"[A-Za-z0-9]+",
+    contrast=r"[\w-]+",
+    protocol=r"\w+",
+    model=r"\w+",
+    fold=r"\d+",
