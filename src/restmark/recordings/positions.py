@@ -27,20 +27,15 @@ def montage_positions(name: str) -> dict[str, np.ndarray]:
 
 @cache
 def _positions() -> dict[str, np.ndarray]:
+    from scipy.interpolate import RBFInterpolator
+
     named = montage_positions("colin27_1005")
     net = montage_positions("GSN-HydroCel-129")
     net["E129"] = net.pop("Cz")
     # The two templates are different heads, and a net's electrodes go by names from both. So the
     # net is warped to put its 10-20 electrodes exactly on those sites: an affine map, plus a
     # spline in distance (the biharmonic kernel of 3-D space) for what that leaves.
-    anchors = np.array([net[f"E{number}"] for number in HYDROCEL_128])
-
-    def basis(points: np.ndarray) -> np.ndarray:
-        distances = np.linalg.norm(points[:, None] - anchors, axis=2)
-        return np.column_stack([distances, np.ones(len(points)), points])
-
-    rows = basis(anchors)
-    system = np.vstack([rows, np.column_stack([rows[:, len(anchors) :].T, np.zeros((4, 4))])])
-    targets = np.vstack([[named[site] for site in TEN_TWENTY], np.zeros((4, 3))])
-    warped = basis(np.array(list(net.values()))) @ np.linalg.solve(system, targets)
+    anchors = [net[f"E{number}"] for number in HYDROCEL_128]
+    targets = [named[site] for site in TEN_TWENTY]
+    warped = RBFInterpolator(anchors, targets, kernel="linear", degree=1)(list(net.values()))
     return dict(zip(net, warped, strict=True)) | named
