@@ -4,7 +4,8 @@ MNE's reader fails on renamed files, edited channel names, odd dates and Latin-1
 """
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -83,9 +84,8 @@ def open_source(path: Path, options: ReadOptions) -> Source:
     interleaved = entries.get("dataorientation", "MULTIPLEXED").upper() != "VECTORIZED"
     claimed = int(np.nan_to_num(number(entries.get("datapoints", ""))))
     if entries.get("dataformat", "ASCII").upper() == "ASCII":
-        source = _text_source(data, channels, gains, interleaved)
-        found = round(source.duration_s * sfreq)
-        source = replace(source, notes=truncation_notes(found, claimed, options))
+        found, blocks = _open_text(data, gains, interleaved)
+        notes = truncation_notes(found, claimed, options)
     else:
         if not (code := _DTYPES.get(entries.get("binaryformat", "").upper())):
             raise damaged(_FORMAT, "its BinaryFormat is unknown")
@@ -98,27 +98,21 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         notes = truncation_notes(found, claimed or found + bool(spare), rescue)
         if not interleaved and 0 < claimed < found:
             raise damaged(_FORMAT, "its data file is longer than DataPoints says")
-        matrix = BinaryMatrix(data, order + code, width, found, 0, interleaved, gains)
-        source = Source(_FORMAT, channels, found / sfreq, matrix.blocks, notes=notes)
-    if markers:
-        return replace(source, gaps=lambda: _gaps(markers, sfreq))
-    note = "There is no marker file, so pauses in the recording are unknown."
-    return replace(source, notes=(*source.notes, note))
+        blocks = BinaryMatrix(data, order + code, width, found, 0, interleaved, gains).blocks
+    if not markers:
+        notes += ("There is no marker file, so pauses in the recording are unknown.",)
+    gaps = partial(_gaps, markers, sfreq) if markers else list
+    return Source(_FORMAT, channels, found / sfreq, blocks, gaps, notes=notes)
 
 
-def _text_source(
-    data: Path, channels: list[Channel], gains: list[float], interleaved: bool
-) -> Source:
+def _open_text(data: Path, gains: list[float], interleaved: bool) -> tuple[int, Callable]:
     # The rate given here only serves to count the samples.
     table = text.open_source(
         data,
         ReadOptions(1, orientation="samples_by_channels" if interleaved else "channels_by_samples"),
     )
-    if len(table.channels) != len(channels):
+    if len(table.channels) != len(gains):
         raise damaged(_FORMAT, "its data file has another number of channels")
-    return Source(
-        _FORMAT,
-        channels,
-        table.duration_s * table.channels[0].sfreq / channels[0].sfreq,
-        lambda picks: (block * np.array(gains)[picks, None] for block in table.blocks(picks)),
-    )
+    scales = np.array(gains)[:, None]
+    found = round(table.duration_s * table.channels[0].sfreq)
+    return found, lambda picks: (block * scales[picks] for block in table.blocks(picks))

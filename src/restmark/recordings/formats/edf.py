@@ -4,10 +4,10 @@ Read here rather than by MNE, which guesses units, joins gaps and resamples chan
 patient, recording and date fields are never parsed.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +43,8 @@ class _Records:
     duration_s: float
     sample_bytes: int
     edges: list[int]
-    gains: list[float]
-    offsets: list[float]
+    gains: np.ndarray
+    offsets: np.ndarray
     annotation_signals: list[int]
     discontinuous: bool
 
@@ -128,14 +128,11 @@ def open_source(path: Path, options: ReadOptions) -> Source:
             raise damaged(path.suffix[1:].upper().replace("REC", "EDF"))
         n = int(n_signals)
         check_channel_count(n)
-        table = file.read(256 * n)
-    if len(table) < 256 * n:
+        columns = [[file.read(width) for _ in range(n)] for width in _FIELD_WIDTHS]
+    header_bytes, size = 256 * (n + 1), path.stat().st_size
+    if size < header_bytes:
         raise damaged(name, "it is truncated within its header")
 
-    columns, position = [], 0
-    for width in _FIELD_WIDTHS:
-        columns.append([table[position + i * width : position + (i + 1) * width] for i in range(n)])
-        position += width * n
     labels, units = ([decode(field).strip(" \0") for field in columns[i]] for i in (0, 2))
     lows, highs, digital_lows, digital_highs, counts = (
         [_number(field) for field in columns[i]] for i in (3, 4, 5, 6, 8)
@@ -145,14 +142,11 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         raise UnusableRecording("it holds only annotations. Name the file that has the EEG.")
     if not (record_s > 0 and claimed >= -1 and all(c >= 0 and c.is_integer() for c in counts)):
         raise damaged(name, "the length or number of its records is not valid")
-    header_bytes = 256 * (n + 1)
     if _number(fixed[184:192]) != header_bytes:
         raise damaged(name, "the size of its header does not fit its number of channels")
-    edges = [0]
-    for count in counts:
-        edges.append(edges[-1] + int(count) * sample_bytes)
+    edges = [0, *accumulate(int(count) * sample_bytes for count in counts)]
 
-    found = (path.stat().st_size - header_bytes) // max(1, edges[-1])
+    found = (size - header_bytes) // max(1, edges[-1])
     notes = truncation_notes(found, int(claimed), options)
     if 0 < claimed < found:
         notes += ("The file is longer than its header says; the excess was not read.",)
@@ -160,13 +154,10 @@ def open_source(path: Path, options: ReadOptions) -> Source:
     n_records = min(found, int(claimed)) if claimed > 0 else found
 
     # A channel without a valid calibration comes out as NaN, and so as a bad channel.
-    gains = [
-        (high - low) / (digital_high - digital_low) if digital_high != digital_low else math.nan
-        for low, high, digital_low, digital_high in zip(
-            lows, highs, digital_lows, digital_highs, strict=True
-        )
-    ]
-    offsets = [low - g * d for low, g, d in zip(lows, gains, digital_lows, strict=True)]
+    with np.errstate(all="ignore"):
+        steps = np.subtract(digital_highs, digital_lows)
+        gains = np.subtract(highs, lows) / np.where(steps == 0, np.nan, steps)
+        offsets = lows - gains * digital_lows
     discontinuous = fixed[195:197] == b"+D"
     if discontinuous and not annotation_signals:
         raise damaged(f"{name}+D", "it has no record times, so its gaps are unknown")
