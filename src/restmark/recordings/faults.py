@@ -75,16 +75,13 @@ def judge_channels(
     n_windows = max(1, np.logical_or.reduceat(left, starts).sum())
     lost = np.array([np.logical_or.reduceat(faults & left, starts) for faults in faulty])
     for index in np.argsort(-lost.sum(axis=1), kind="stable"):
-        if (
+        if not bad[index] and (
             lost[index].sum() > MAX_LOSS_TO_ONE * n_windows
             or lost[~bad].any(axis=0).sum() > MAX_LOSS_TO_ALL * n_windows
         ):
             bad[index] = True
-
-    unusable = np.zeros(faulty.shape[1], dtype=bool)
-    for index in np.flatnonzero(~bad):
-        unusable |= faulty[index]
-    return Faults(bad, unusable)
+            count -= faulty[index]
+    return Faults(bad, unusable=count > 0)
 
 
 def segments_between(unusable: np.ndarray, cuts: np.ndarray) -> tuple[tuple[int, int], ...]:

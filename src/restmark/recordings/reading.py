@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -212,13 +213,10 @@ def _read(header: Header, source: Source, picks: list[int], options: ReadOptions
         row[~sound] = 0
         row *= scale
 
-    def sites(mask: np.ndarray) -> tuple[str, ...]:
-        return tuple(header.sites[index] for index in np.flatnonzero(mask))
-
     notes = [*header.notes, *unit_notes]
     for text, mask in (("Marked bad", marked), ("Flat, railed or missing", found.bad & ~marked)):
         if mask.any():
-            notes.append(f"{text}: {', '.join(sites(mask))}.")
+            notes.append(f"{text}: {', '.join(compress(header.sites, mask))}.")
     for text, mask in (
         ("marked as a gap or as bad", skipped),
         ("flat, railed, padded or missing", found.unusable & ~skipped),
@@ -227,7 +225,7 @@ def _read(header: Header, source: Source, picks: list[int], options: ReadOptions
             notes.append(f"Left out {mask.sum() / sfreq:.4g} s that were {text}.")
     if len(segments) > 1:
         notes.append(f"The signal is in {len(segments)} separate stretches.")
+    bad_sites = tuple(compress(header.sites, found.bad))
     return Recording(
-        data, sfreq, header.sites, segments, sites(found.bad), source.mains_hz, header.format,
-        tuple(notes),
-    )  # fmt: skip
+        data, sfreq, header.sites, segments, bad_sites, source.mains_hz, header.format, tuple(notes)
+    )

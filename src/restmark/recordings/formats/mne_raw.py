@@ -32,13 +32,10 @@ def source_of(raw: mne.io.BaseRaw, format_name: str) -> Source:
             yield block
 
     def gaps() -> list[Gap]:
-        marks = raw.annotations
         return [
-            (onset - raw.first_time, duration)
-            for onset, duration, text in zip(
-                marks.onset, marks.duration, marks.description, strict=True
-            )
-            if marks_gap(text)
+            (mark["onset"] - raw.first_time, mark["duration"])
+            for mark in raw.annotations
+            if marks_gap(mark["description"])
         ]
 
     channels = [
