@@ -15,6 +15,7 @@ from restmark.cohort.words import quoted, tokens
 from restmark.errors import suggestion
 
 _ENTITIES = {"task": "task", "session": "ses", "run": "run"}
+_REST = re.compile("(?<!inte)(?<!fo)rest", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def bids_recordings(root: Path) -> list[BidsRecording]:
 def resting_task(recordings: list[BidsRecording]) -> str | None:
     """Return the only task, or else the only one with "rest" in its name."""
     tasks = labels_of(recordings, "task")
-    resting = tasks if len(tasks) == 1 else [task for task in tasks if _is_rest(task)]
+    resting = tasks if len(tasks) == 1 else [task for task in tasks if _REST.search(task)]
     return resting[0] if len(resting) == 1 else None
 
 
@@ -75,9 +76,8 @@ def locate_in_bids(
 
     located = {}
     for count, (row, name) in enumerate(ids.items()):
-        folders = subjects.get(name, [])
-        if len(folders) > 1:
-            folders = [folder for folder in folders if name in (folder, folder[4:])] or folders
+        alike = subjects.get(name, [])
+        folders = [folder for folder in alike if name in (folder, folder[4:])] or alike
         found = [file for folder in folders for file in by_subject[folder]]
         if len(folders) > 1:
             findings.error(row, f'id "{name}" could be any of {quoted(folders)}. Write it in full.')
@@ -110,10 +110,6 @@ def level_meanings(table: Path, header: str) -> dict[str, str]:
         code: str(meaning.get("Description", "") if isinstance(meaning, dict) else meaning)
         for code, meaning in levels
     }
-
-
-def _is_rest(task: str) -> bool:
-    return bool(re.search("(?<!inte)(?<!fo)rest", task, re.IGNORECASE))
 
 
 def _recordings_of(root: Path, subject: str) -> list[BidsRecording]:

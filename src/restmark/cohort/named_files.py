@@ -3,6 +3,8 @@
 import bisect
 import posixpath
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 from restmark.cohort.findings import Findings
@@ -19,11 +21,11 @@ _NEIGHBOURS = 100
 
 def locate_named(cells: dict[int, str], folder: Path, findings: Findings) -> dict[int, Located]:
     """Return the recording that each row names, relative to `folder`."""
-    disk = _Disk(folder)
+    find = _finder(folder)
     located, missing = {}, {}
     for row, cell in cells.items():
         file = _tidied(cell, folder)
-        found = disk.find(file) if cell.strip(".") else []
+        found = find(file) if cell.strip(".") else []
         if len(found) > 1:
             findings.error(row, f'"{cell}" could be any of {quoted(found)}. Give the exact name.')
         if found:
@@ -74,41 +76,34 @@ def _tidied(cell: str, folder: Path) -> str:
     return file
 
 
-class _Disk:
-    """Finds paths as Windows would, whatever their case, and lists each folder only once."""
+def _finder(root: Path) -> Callable[[str], list[str]]:
+    """Find paths as Windows would, whatever their case, and list each folder only once."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._names: dict[tuple[str, bool], dict[str, list[str]]] = {}
-        self._paths: dict[str, list[str]] = {}
+    @cache
+    def listed(folder: str, by_stem: bool) -> dict[str, list[str]]:
+        names = defaultdict(list)
+        for item in listing(root / folder):
+            if not by_stem:
+                names[blind(item.name)].append(item.name)
+            elif names_recording(item):
+                names[blind(stem(item.name))].append(item.name)
+        return names
 
-    def find(self, file: str) -> list[str]:
+    @cache
+    def find(file: str) -> list[str]:
         """Return the paths that `file` may mean, as the disk spells them."""
-        if file not in self._paths:
-            self._paths[file] = self._search(file)
-        return self._paths[file]
-
-    def _search(self, file: str) -> list[str]:
         parent, name = posixpath.split(file)
         if not name:
             return [file]
         # Listings lack hidden names, and the folders above the data may not allow listing.
-        if (name.startswith(".") or file.startswith(("/", "../"))) and status(self._folder / file):
+        if (name.startswith(".") or file.startswith(("/", "../"))) and status(root / file):
             return [file]
         found = []
-        for folder in self.find(parent):
+        for folder in find(parent):
             # Windows hides suffixes, so people leave them out.
-            names = self._listed(folder, False).get(blind(name))
-            names = names or self._listed(folder, True).get(blind(name), [])
+            names = listed(folder, False).get(blind(name))
+            names = names or listed(folder, True).get(blind(name), [])
             found += [posixpath.join(folder, item) for item in names]
         return [file] if file in found else found
 
-    def _listed(self, folder: str, by_stem: bool) -> dict[str, list[str]]:
-        if (folder, by_stem) not in self._names:
-            names = self._names[folder, by_stem] = defaultdict(list)
-            for item in listing(self._folder / folder):
-                if not by_stem:
-                    names[blind(item.name)].append(item.name)
-                elif names_recording(item):
-                    names[blind(stem(item.name))].append(item.name)
-        return self._names[folder, by_stem]
+    return find

@@ -145,7 +145,5 @@ def _is_prefix(text: str) -> bool:
 
 
 def _closest(ids: list[str], text: str) -> list[str]:
-    if len(ids) == 1:
-        return ids
     exact = [name for name in ids if name == text]
     return exact or [name for name in ids if name.casefold() == text.casefold()] or ids

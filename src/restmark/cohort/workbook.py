@@ -19,9 +19,8 @@ def read_sheets(data: bytes, findings: Findings) -> dict[str, list[list[str]]]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it drops. Only values matter here.
-            warnings.simplefilter("ignore")
+        # openpyxl warns of styles and extensions that it drops. Only values matter here.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise findings.fatal(
                     f"the workbook unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. "
