@@ -90,8 +90,9 @@ def test_eeglab_boundaries_and_epochs(tmp_path):
 def test_a_missing_fdt_is_not_named_as_the_header_names_it(tmp_path):
     path = write.eeglab_fdt(tmp_path / "a.set", DATA)
     path.with_suffix(".fdt").unlink()
-    with pytest.raises(UnusableRecording, match=r'missing. Put "a.fdt"'):
+    with pytest.raises(UnusableRecording, match=r'missing. Put "a.fdt"') as refusal:
         read_header(path)
+    assert PATIENT not in str(refusal.value)
 
 
 @pytest.mark.parametrize("date", [None, 1e9])

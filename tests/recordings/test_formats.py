@@ -6,6 +6,7 @@ import os
 import struct
 import subprocess
 import sys
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 
@@ -24,7 +25,7 @@ from restmark.recordings import (
     sidecar_files,
     source,
 )
-from restmark.recordings.formats import isolation
+from restmark.recordings.formats import isolation, text_table
 from restmark.recordings.formats.isolation import isolated
 from restmark.recordings.sites import TEN_TWENTY
 
@@ -34,7 +35,8 @@ PLAIN = ReadOptions(sfreq=SFREQ, channels=TEN_TWENTY)
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_every_format_gives_the_same_recording(name, tmp_path, monkeypatch, capfd):
-    monkeypatch.setattr(source, "BLOCK_VALUES", 7001)
+    for module in (source, text_table):
+        monkeypatch.setattr(module, "BLOCK_VALUES", 7001)
     path = WRITERS[name](tmp_path / name, DATA)
     capfd.readouterr()
     header, recording = read_header(path, PLAIN), read_recording(path, PLAIN)
@@ -111,7 +113,8 @@ def test_another_library_cannot_quote_the_patient(tmp_path, monkeypatch, capfd, 
 
     def fail(*args, **kwargs):
         mne.utils.logger.info(PATIENT)
-        mne.utils.warn(PATIENT)
+        print(PATIENT)
+        warnings.warn(PATIENT, stacklevel=1)
         raise ValueError(PATIENT)
 
     monkeypatch.setattr(mne.io, "read_raw_fif", fail)

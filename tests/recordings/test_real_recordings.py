@@ -3,6 +3,7 @@
 import mne
 import numpy as np
 import pytest
+from mne.io.constants import FIFF
 
 from restmark.errors import UnusableRecording
 from restmark.recordings import ReadOptions, is_recording, read_header, read_recording
@@ -55,11 +56,15 @@ def assert_agrees(recording, raw, sites):
     assert recording.sfreq == pytest.approx(raw.info["sfreq"])
     usable = np.concatenate([np.arange(*segment) for segment in recording.segments])
     values = raw.get_data()[:, usable]
+    # MNE leaves a channel unscaled if its unit is no voltage.
+    units = [channel["unit"] for channel in raw.info["chs"]]
+    compared = 0
     for site, row in zip(recording.sites, recording.data[:, usable], strict=True):
-        # MNE leaves these two unscaled in one file, where their unit is no voltage.
-        if site not in recording.bad_sites and site not in ("CP5", "CP6"):
+        if site not in recording.bad_sites and units[sites.index(site)] == FIFF.FIFF_UNIT_V:
             expected = values[sites.index(site)] * 1e6
             np.testing.assert_allclose(row, expected - expected.mean(), atol=0.05, rtol=1e-5)
+            compared += 1
+    assert compared > len(recording.sites) / 2
 
 
 @pytest.mark.filterwarnings("ignore")
