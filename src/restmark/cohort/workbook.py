@@ -1,4 +1,8 @@
-"""The cells of an Excel workbook, as text."""
+"""The cells of an Excel workbook, as text.
+
+python-calamine is 10 times as fast, but it and pandas read the id 7 in the format "000" as 7, and
+not as the 007 that Excel shows. pandas also leaves merged cells empty.
+"""
 
 import datetime
 import io

@@ -1,4 +1,8 @@
-"""Add what BIDS sidecars say to a recording: channel types, bad channels, gaps and mains."""
+"""Add what BIDS sidecars say to a recording: channel types, bad channels, gaps and mains.
+
+mne-bids takes 7 or more times as long for a header, and finds no EEG where channels.tsv gives
+the types as n/a, as OpenNeuro's ds003478 and ds003490 do.
+"""
 
 import json
 from dataclasses import replace

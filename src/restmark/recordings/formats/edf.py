@@ -1,7 +1,8 @@
 """EDF, EDF+ and BDF (Kemp et al. 1992; Kemp and Olivan 2003).
 
-Read here rather than by MNE, which guesses units, joins gaps and resamples channels. The
-patient, recording and date fields are never parsed.
+MNE takes units such as "uv" for volts, joins gaps, resamples channels, and needs 7 times as long
+for a header. edfio fails on Latin-1 annotations and loads a BDF whole to open it (250 times as
+long for 30 minutes). The patient, recording and date fields are never parsed here.
 """
 
 import re

@@ -1,4 +1,7 @@
-"""Nicolet .data files with their .head. MNE's reader needs a valid date and numeric ids."""
+"""Nicolet .data files with their .head.
+
+MNE's reader needs a valid date and numeric ids, and silently misreads 32-bit samples.
+"""
 
 from pathlib import Path
 
