@@ -1,4 +1,8 @@
-"""The cells of an Excel workbook, as text."""
+"""The cells of an Excel workbook, as text.
+
+python-calamine is 10 times as fast, but it and pandas read the id 7 in the format "000" as 7, and
+not as the 007 that Excel shows. pandas also leaves merged cells empty.
+"""
 
 import datetime
 import io
@@ -19,9 +23,8 @@ def read_sheets(data: bytes, findings: Findings) -> dict[str, list[list[str]]]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it drops. Only values matter here.
-            warnings.simplefilter("ignore")
+        # openpyxl warns of styles and extensions that it drops. Only values matter here.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise findings.fatal(
                     f"the workbook unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. "
