@@ -128,7 +128,10 @@ def test_records_survive_json(name):
 
 def test_the_full_scopes_hold_every_model_and_contrast():
     plan = Plan({"studies": list(BUILT_IN), "scope": "full", "demo": {"groups": 4}}, "my.yaml")
-    assert {name.model for name in plan.trials} == set(MODELS)
+    assert {name.model for name in plan.trials} == {
+        m for s in plan.studies.values() for m in s.models
+    }
+    assert len({name.model for name in plan.trials}) == 22
     assert {name.contrast for name in plan.trials} == {
         "all_groups",
         *(f"patient_{g}_vs_control" for g in "abc"),

@@ -1,4 +1,4 @@
-"""Turn what YAML gave into a checked record, or one error that lists every problem."""
+"""Turn what YAML gave into a checked dataclass, or one error that lists every problem."""
 
 import dataclasses
 import typing
@@ -12,7 +12,7 @@ import yaml
 from restmark.errors import ConfigError, suggestion
 from restmark.runtime.locations import WORKFLOW_ROOT
 
-Record = TypeVar("Record")
+Kind = TypeVar("Kind")
 
 _LAX = pydantic.ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
 
@@ -40,7 +40,7 @@ def read_config(path: Path | None) -> dict[str, Any]:
     return read_yaml(WORKFLOW_ROOT / "config" / "config.yaml") | (read_yaml(path) if path else {})
 
 
-def validate(kind: type[Record], content: Mapping[str, Any], source: str) -> Record:
+def validate(kind: type[Kind], content: Mapping[str, Any], source: str) -> Kind:
     """Return `content` as the dataclass `kind`; `source` names where it came from."""
     problems: list[str] = []
     known = _known_keys(kind, content, "", problems)

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 
 def write_document(path: Path, kind: str, content: Mapping[str, Any]) -> None:
-    """Write records as JSON, marked with their kind and the format's version."""
+    """Write dataclasses as JSON, marked with their kind and the format's version."""
     path.write_text(_encode(kind, content), encoding="utf-8")
 
 

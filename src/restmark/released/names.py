@@ -51,6 +51,7 @@ NOW_IN = {
 
 RENAMED = {
     "records:Record": "io.plain:Kind",
+    "config.validation:Record": "config.validation:Kind",
     "evaluation.scoring:Outcome": "evaluation.scoring:Scored",
     "evaluation.scoring:load_outcomes": "evaluation.scoring:load_scores",
     "jobs.band:preload": "released.jobs:preload_band",
@@ -60,6 +61,7 @@ RENAMED = {
     "models.classifiers.views:Columns": "models.classifiers.views:MemberInput",
     "models.classifiers.views:member_columns": "released.fitting:member_columns",
     "plan.run:Block": "plan.run:StudyBand",
+    "report.catalogue:Entry": "report.catalogue:FigureEntry",
     "statistics.audit:permutation": "statistics.audit:check_permutation",
 }
 

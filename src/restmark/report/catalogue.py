@@ -14,7 +14,7 @@ _FILE = "index.json"
 
 
 @dataclass(frozen=True)
-class Entry:
+class FigureEntry:
     """One figure's place and words."""
 
     name: str
@@ -29,11 +29,11 @@ class Entry:
     """The contrast's name, or "" if the figure is of the whole cohort."""
 
 
-def save_catalogue(folder: Path, entries: Sequence[Entry]) -> None:
+def save_catalogue(folder: Path, entries: Sequence[FigureEntry]) -> None:
     """Write the list into the folder of figures."""
     write_document(folder / _FILE, "figures", {"figures": entries})
 
 
-def load_catalogue(folder: Path) -> tuple[Entry, ...]:
+def load_catalogue(folder: Path) -> tuple[FigureEntry, ...]:
     """Read the list from the folder of figures."""
-    return from_plain(tuple[Entry, ...], read_document(folder / _FILE, "figures")["figures"])
+    return from_plain(tuple[FigureEntry, ...], read_document(folder / _FILE, "figures")["figures"])

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib.style
 
-from restmark.report.catalogue import Entry, save_catalogue
+from restmark.report.catalogue import FigureEntry, save_catalogue
 from restmark.report.figures import confusions, maps, predictions, scores, style, training
 from restmark.report.figures.grids import grids
 from restmark.report.figures.networks import networks
@@ -24,7 +24,7 @@ DRAWINGS = (
 )
 
 
-def draw_figures(run: Results, folder: Path) -> list[Entry]:
+def draw_figures(run: Results, folder: Path) -> list[FigureEntry]:
     """Write every figure that the run has data for, and their list, into `folder`."""
     # From the defaults, so that a user's matplotlibrc changes nothing.
     with matplotlib.style.context(["default", style.settings(run.groups)]):

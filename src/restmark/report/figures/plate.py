@@ -15,7 +15,7 @@ from matplotlib.text import Text
 
 from restmark.evaluation.outcome import Contrast
 from restmark.evaluation.scheme import HELD_OUT_PEOPLE
-from restmark.report.catalogue import Entry, Section
+from restmark.report.catalogue import FigureEntry, Section
 from restmark.report.figures import style
 from restmark.report.results import Results, contrast_label
 
@@ -81,7 +81,7 @@ def protocol_note(protocols: Iterable[str], counts: bool = True) -> str:
     return f"Protocol{'s' * (len(named) > 1)}: {note}." + f" Scores count {unit}." * counts
 
 
-def save(plate: Plate, run: Results, folder: Path) -> Entry:
+def save(plate: Plate, run: Results, folder: Path) -> FigureEntry:
     """Write a plate as PNG and SVG, with its words as text beside them."""
     entry, figure = _entry(plate, run), plate.figure
     if isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
@@ -102,14 +102,14 @@ def save(plate: Plate, run: Results, folder: Path) -> Entry:
     return entry
 
 
-def _entry(plate: Plate, run: Results) -> Entry:
+def _entry(plate: Plate, run: Results) -> FigureEntry:
     renamed = [
         f'"{short}" stands for {group}.'
         for group, short in style.short_names(run.groups).items()
         if short != group and any(short in text for text in _texts(plate.figure))
     ]
     caption = " ".join([plate.caption, *renamed, *["The data are synthetic."] * run.is_synthetic])
-    entry = Entry(plate.name, plate.section, plate.title, caption, plate.reading)
+    entry = FigureEntry(plate.name, plate.section, plate.title, caption, plate.reading)
     if plate.contrast is None:
         return entry
     entry = replace(entry, contrast=plate.contrast.name)

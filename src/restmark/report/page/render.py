@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from restmark.io.plain import to_plain
-from restmark.report.catalogue import Entry, load_catalogue
+from restmark.report.catalogue import FigureEntry, load_catalogue
 from restmark.report.page import answer, sheets
 from restmark.report.page.methods import write_methods
 from restmark.report.page.quality import quality_data
@@ -61,8 +61,8 @@ def _asset(name: str) -> str:
 
 
 def _chosen(
-    entries: tuple[Entry, ...], section: str, contrast: str = "", study: str | None = None
-) -> list[Entry]:
+    entries: tuple[FigureEntry, ...], section: str, contrast: str = "", study: str | None = None
+) -> list[FigureEntry]:
     return [
         entry
         for entry in entries
@@ -71,7 +71,7 @@ def _chosen(
     ]
 
 
-def _image(folder: Path, entry: Entry) -> dict[str, object]:
+def _image(folder: Path, entry: FigureEntry) -> dict[str, object]:
     """Return an <img>'s attributes. Its size is given so that links land before it is decoded."""
     svg = (folder / f"{entry.name}.svg").read_bytes()
     width_pt, height_pt = map(float, re.findall(rb'(?:width|height)="([\d.]+)pt"', svg)[:2])
