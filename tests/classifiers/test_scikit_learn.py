@@ -4,11 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import clone
-from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
+from restmark.dataset.dataset import Dataset
+from restmark.evaluation.fitting import fit_model
+from restmark.evaluation.trial import Recipe
 from restmark.models import MODELS, TrainingSettings, estimator
 from restmark.models.classifiers.registry import CLASSIFIERS
 
@@ -65,3 +70,39 @@ def test_a_network_lays_named_features_out_by_site(epochs):
     assert network.score(pd.DataFrame(table.x, columns=names), table.y) > 0.85
     with pytest.raises(ValueError, match="site by site"):
         network.fit(table.x, table.y, names=sorted(names, key=lambda name: name[-2:]))
+
+
+def in_a_pipeline():
+    return make_pipeline(
+        StandardScaler(), "passthrough", estimator("svm", selection_level="subject")
+    )
+
+
+def in_a_search():
+    return GridSearchCV(in_a_pipeline(), {"supportvectormachine__c": [1]}, cv=GroupKFold(3))
+
+
+def with_a_shuffling_splitter():
+    return CalibratedClassifierCV(RidgeClassifier(), cv=KFold(3, shuffle=True))
+
+
+def fitted_as_a_users(function, seed=0):
+    """Every person has a mark of their own, which counting epochs would take for an effect."""
+    person = np.repeat(np.arange(20), 30)
+    x = np.random.default_rng(0).normal(size=(20, 40))[person]
+    x += np.random.default_rng(1).normal(0, 0.1, x.shape)
+    data = Dataset.of(x, person=person, target=person % 2, unit=person)
+    recipe = Recipe("mine", {"estimator": f"{__name__}:{function.__name__}"})
+    return fit_model(recipe, data, seed).model, x
+
+
+@pytest.mark.parametrize("function", [in_a_pipeline, in_a_search])
+def test_the_parts_of_a_users_estimator_are_told_who_each_row_is_from(function):
+    model, _ = fitted_as_a_users(function)
+    assert getattr(model, "best_estimator_", model)[-1].details()["n_selected"] <= 10
+
+
+def test_the_runs_seed_fixes_a_users_estimator():
+    fits = [fitted_as_a_users(with_a_shuffling_splitter, seed) for seed in (1, 1, 2)]
+    first, again, other = (model.predict_proba(x) for model, x in fits)
+    assert np.array_equal(first, again) and not np.array_equal(first, other)

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 
+import pytest
 from recording_writers import brainvision
 from synthetic_cohorts import people, simulated
 
@@ -50,7 +51,10 @@ def test_a_changed_feature_line_reruns_the_bundle_and_its_wording_reruns_nothing
     assert asked() == asked(label="Other", methods="other") != asked(unit="V²")
 
 
-def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypatch):
+@pytest.mark.parametrize(
+    ("library", "job"), [("numba", "band"), ("mne-icalabel", "clean"), ("python-picard", "clean")]
+)
+def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypatch, library, job):
     def asked():
         fingerprint.code_version.cache_clear()
         plan = Plan({}, "test")
@@ -61,9 +65,9 @@ def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypa
 
     before, installed = asked(), libraries._installed
     with monkeypatch.context() as patch:
-        patch.setattr(libraries, "_installed", lambda n: "99" if n == "numba" else installed(n))
+        patch.setattr(libraries, "_installed", lambda n: "99" if n == library else installed(n))
         after = asked()
-    assert [job for job in before if before[job] != after[job]] == ["band"]
+    assert [name for name in before if before[name] != after[name]] == [job]
     assert asked() == before
 
 

@@ -114,7 +114,8 @@ def test_folds_fits_and_scores(results, tmp_path, study, model, bands):
     given = TrialInput.load(trial, *files, table)
     data, split, stored = given.labelled(), given.split(0), read_columns(folder / "0.parquet")
     manifest, state = read_archive(folder / "0.npz", "fold")
-    shape = {"cnn_gru_attn": (8, 2)}.get(model, data.x.shape[1:])
+    shape = data.x.shape[1:]
+    assert shape == {"svm": (88,), "cnn_gru_attn": (8, 2), "mcrnn": (8, 128)}[model]
     again = fit(trial.recipe, data, split.train, derive_seed(trial.scheme.seed, "fit", 0))
     for fitted in (restore(trial.recipe, state, shape, 2), again):
         found = fitted.probabilities(data.x, split.test)[:, 1]

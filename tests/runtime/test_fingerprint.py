@@ -75,3 +75,19 @@ def test_a_users_code_is_followed_through_any_import(tmp_path, statement):
         (tmp_path / "lab/parts.py").write_text(f"x = {value}")
         found.add(printed(tmp_path, script))
     assert len(found) == 2
+
+
+@pytest.mark.parametrize("changed", ["labmodels.py", "lab_eeg-1.dist-info/METADATA"])
+def test_an_installed_estimator_is_covered_by_its_module_and_its_version(tmp_path, changed):
+    folder = tmp_path / "site-packages"
+    (folder / "lab_eeg-1.dist-info").mkdir(parents=True)
+    (folder / "lab_eeg-1.dist-info/top_level.txt").write_text("labmodels")
+    (folder / "lab_eeg-1.dist-info/METADATA").write_text("Name: lab-eeg\nVersion: 1")
+    (folder / "labmodels.py").write_text("try: from .parts import x\nexcept ImportError: x = 1")
+    script = (
+        "import sys; sys.path.append('site-packages'); from restmark.runtime import fingerprint"
+    )
+    script += "; print(fingerprint.code_version('labmodels'))"
+    before = printed(tmp_path, script)
+    (folder / changed).write_text((folder / changed).read_text() + "2")
+    assert printed(tmp_path, script) != before

@@ -1,5 +1,7 @@
 """A study's file can name a user's scikit-learn estimator, with no change to restmark."""
 
+import os
+
 import pytest
 import yaml
 from workflow_runs import Project
@@ -21,6 +23,9 @@ def log_variance(epochs):
     if os.path.exists("die"):
         os.kill(os.getpid(), signal.SIGKILL)
     return np.log(epochs.var(axis=-1))
+
+def warm_up(step, total):
+    pass
 
 def of_epochs(alpha):
     features = FunctionTransformer(log_variance)
@@ -77,6 +82,14 @@ def test_it_is_said_that_one_cannot_be_bundled(own):
 def test_an_edit_to_its_code_refits_it_alone(project):
     (project.folder / "lab.py").write_text(LAB + "CHANGED = True")
     assert project.pending("evaluate")["train"] == 3
+
+
+def test_a_shell_that_greets_fails_no_job(project):
+    (project.folder / "greet.sh").write_text("echo Loading modules")
+    variables = os.environ | {"BASH_ENV": str(project.folder / "greet.sh")}
+    project.configure(preload=False)
+    status, printed = project.attempt("clean_eeg", "-R", "admit", env=variables)
+    assert status == 0 and "(Rule: admit)" in printed
 
 
 @pytest.mark.parametrize("preload", [True, False])

@@ -3,9 +3,11 @@
 import importlib
 import inspect
 from collections.abc import Callable
-from importlib import metadata, resources
+from importlib import resources
 from pathlib import Path
 from typing import Any
+
+import mne_icalabel
 
 from restmark.errors import RestmarkError
 
@@ -14,7 +16,7 @@ _PACKAGE = "mne_icalabel.iclabel"
 
 def _changed(what: str) -> RestmarkError:
     return RestmarkError(
-        f"mne-icalabel {metadata.version('mne-icalabel')} has no {what}, which restmark relies "
+        f"mne-icalabel {mne_icalabel.__version__} has no {what}, which restmark relies "
         "on. Install restmark again, which brings the version that it was tested with."
     )
 

@@ -59,3 +59,13 @@ class Dataset:
     @cached_property
     def _places(self) -> np.ndarray:
         return self.rows.index.to_numpy()
+
+
+class BySite:
+    """Features in runs of a value for each site, read as `(rows, sites, features of a site)`."""
+
+    def __init__(self, x: Any, n_sites: int) -> None:
+        self.x, self.shape = x, (x.shape[0], n_sites, x.shape[1] // n_sites)
+
+    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(self.x[rows].reshape(len(rows), -1, self.shape[1]).mT)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.model_selection import GridSearchCV, RandomizedSearchCV
+from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from restmark.dataset.dataset import Dataset
@@ -12,6 +14,7 @@ from restmark.dataset.splits import thin
 from restmark.evaluation.outcome import Outcome
 from restmark.evaluation.trial import Recipe, Resume
 from restmark.models.building import estimator, users_estimator
+from restmark.models.contract import Classifier
 
 # Half a GiB of float32 to learn from, and a sixteenth of that to predict at a time.
 MAX_TRAINING_VALUES = 2**27
@@ -32,22 +35,25 @@ def fit_model(recipe: Recipe, data: Dataset, seed: int, resume: Resume | None = 
     """
     if recipe.spec.is_users:
         model = users_estimator(recipe.model, recipe.options, seed)
+        # For any part of it that has no `random_state` to set, such as a splitter.
+        np.random.seed(seed)
     else:
         model = estimator(recipe.model, seed, recipe.training, **recipe.options)
     if resume and recipe.training:
         model.set_params(checkpoint=resume.path, code=resume.code)
     x: Any = data
     details = {}
-    if not getattr(model, "reads_in_batches", False):
+    if not (isinstance(model, Classifier) and model.reads_in_batches):
         rows = np.arange(data.shape[0])
         most = min(recipe.max_training_rows or len(rows), MAX_TRAINING_VALUES // _width(data))
         data = data.take(thin(rows, data.rows.person.to_numpy(), most))
         x, details = data[:], {"n_train": data.shape[0], "thinned": data.shape[0] < len(rows)}
-    units = data.rows.unit.to_numpy()
-    known = {"units": units, "groups": units, "columns": data.columns}
-    taken = {name: value for name, value in known.items() if has_fit_parameter(model, name)}
-    model.fit(x, data.rows.target.to_numpy(), **taken)
-    return Fit(model, details | (model.details() if hasattr(model, "details") else {}))
+    told = _about_units(model, data.rows.unit.to_numpy())
+    if not isinstance(model, Classifier):
+        model.fit(x, data.rows.target.to_numpy(), **told)
+        return Fit(model, details)
+    model.fit(x, data.rows.target.to_numpy(), **told, columns=data.columns)
+    return Fit(model, details | model.details())
 
 
 def predict_rows(outcome: Outcome, model: Any, data: Dataset) -> np.ndarray:
@@ -66,6 +72,18 @@ def restore_model(
     """
     sizes = {"input_shape": np.array(shape), "n_classes": np.array(n_classes)}
     return estimator(recipe.model, **recipe.options).load({**sizes, **state})
+
+
+def _about_units(model: Any, units: np.ndarray) -> dict[str, Any]:
+    """Return the arguments of `fit` that tell each part of a model which rows belong together."""
+    if isinstance(model, Pipeline):
+        steps = ((name, step) for name, step in model.steps if hasattr(step, "fit"))
+        return {
+            f"{name}__{key}": units for name, step in steps for key in _about_units(step, units)
+        }
+    if isinstance(model, GridSearchCV | RandomizedSearchCV):
+        return {"groups": units} | _about_units(model.estimator, units)
+    return {key: units for key in ("units", "groups") if has_fit_parameter(model, key)}
 
 
 def _width(data: Dataset) -> int:

@@ -11,6 +11,7 @@ from restmark.evaluation.fitting import fit_model, predict_rows
 from restmark.evaluation.folds import Folds
 from restmark.evaluation.metrics import Predictions
 from restmark.evaluation.trial import Trial
+from restmark.models.contract import Classifier
 from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
@@ -57,7 +58,7 @@ def permutation_test(
         train, test, model = data.take(~held_out), data.take(held_out), None
         for labels, parts_so_far in zip(labellings, predicted, strict=True):
             targets = labels[place[~held_out]]
-            if model is not None and hasattr(type(model), "refit"):
+            if isinstance(model, Classifier) and hasattr(model, "refit"):
                 model.refit(targets)
             else:
                 fit_seed = derive_seed(seed, "fit", index)

@@ -14,6 +14,7 @@ from restmark.evaluation.mapping import MAX_POINTS, draw_map
 from restmark.evaluation.outcome import Contrast
 from restmark.evaluation.trial import Resume
 from restmark.io.storage import read_document
+from restmark.models.contract import Classifier
 from restmark.prediction.bundle import Bundle, save_bundle
 from restmark.prediction.familiarity import Familiar
 from restmark.prediction.pipeline import Pipeline
@@ -39,7 +40,7 @@ def run(
     unit = np.array(read_document(duplicates, "duplicates")["units"])
     data = data.assign(target=target[person], unit=unit[person])
     model = fit_model(pipeline.recipe, data, derive_seed(seed, "bundle"), resume).model
-    if not hasattr(model, "state"):
+    if not isinstance(model, Classifier):
         raise ConfigError(
             f"{pipeline.study} gets no bundle: {pipeline.recipe.model} has no `state` of plain "
             "arrays, and a bundle holds no code. Make another model the `headline`."

@@ -15,6 +15,7 @@ from restmark.evaluation.trial import Resume, Trial
 from restmark.features.settings import WHOLE_PASSBAND
 from restmark.io.parquet import write_columns
 from restmark.io.storage import write_archive
+from restmark.models.contract import Classifier
 from restmark.runtime.seeds import derive_seed
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,7 @@ def run(
         fits[band] |= fit.details
         if trial.occlusion:
             fits[band]["occlusion"] = occlude_sites(fit.model, test)
-        if trial.is_headline and band == WHOLE_PASSBAND and hasattr(fit.model, "state"):
+        if trial.is_headline and band == WHOLE_PASSBAND and isinstance(fit.model, Classifier):
             state = fit.model.state()
         rows = {"row": test.rows.index, "person": test.rows.person, "label": test.rows.target}
         part = pd.DataFrame({"variant": variant, "split": fold, **rows})

@@ -2,7 +2,7 @@
 
 import pkgutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from restmark.errors import ConfigError
@@ -38,6 +38,8 @@ def estimator(
 
 def users_estimator(name: str, options: Mapping[str, Any], seed: int) -> Any:
     """Import and call the class or function that a study's file names, with its other options."""
+    from sklearn import clone
+
     # It may be in the working directory, which hides no installed library.
     if "" not in sys.path:
         sys.path.append("")
@@ -56,14 +58,17 @@ def users_estimator(name: str, options: Mapping[str, Any], seed: int) -> Any:
             f"{name}: {options[OWN_CODE]} is no scikit-learn classifier. It needs `get_params`, "
             "`fit`, and `predict_proba` or `decision_function`."
         )
-    return _seeded(model, seed)
+    # A function might give the same one every time.
+    return _seeded(clone(model), seed, chosen=options)
 
 
-def _seeded(model: Any, seed: int) -> Any:
-    """Seed the model and its parts, but for a `random_state` that was chosen."""
+def _seeded(model: Any, seed: int, chosen: Container[str] = ()) -> Any:
+    """Seed the model and its parts, but for a seed that was chosen."""
     for key, value in model.get_params().items():
         name = key.rpartition("__")[2]
-        if (name == "random_state" and value is None) or (name == "seed" and not value):
+        if (name == "random_state" and value is None) or (
+            name == "seed" and not value and key not in chosen
+        ):
             model.set_params(**{key: seed})
     return model
 

@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d, validate_data
 
+from restmark.errors import CohortError
 from restmark.features.extraction import features_named
 from restmark.features.family import Feature
 from restmark.models.classifiers.numerics import row_blocks
@@ -20,10 +21,16 @@ class NotFittedError(exceptions.NotFittedError, RuntimeError):
     """A model was used before `fit`."""
 
 
+class OneClassError(CohortError, ValueError):
+    """There was nothing to tell apart."""
+
+
 class Classifier(ClassifierMixin, BaseEstimator, ABC):
     """Every class counts equally, whatever its size. The same seed and data give the same model."""
 
     classes_: np.ndarray
+    reads_in_batches = False
+    """Whether `fit` takes a `Dataset` that lies on disk, and so needs no limit on its rows."""
 
     def fit(
         self,
@@ -45,10 +52,10 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
         y = column_or_1d(y, warn=True)
         check_classification_targets(y)
         classes, labels = np.unique(y, return_inverse=True)
-        if len(y) != x.shape[0] or len(classes) < 2:
-            raise ValueError(
-                f"y must give each of the {x.shape[0]} rows a class, not all one class."
-            )
+        if len(y) != x.shape[0]:
+            raise ValueError(f"y must have a class for each of {x.shape[0]} rows, not {len(y)}.")
+        if len(classes) < 2:
+            raise OneClassError("a training fold has only one class. Add people to the others.")
         if columns is None:
             names = (
                 getattr(self, "feature_names_in_", [""] * x.shape[1]) if names is None else names

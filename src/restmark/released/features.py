@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from restmark.dataset.dataset import Dataset
+from restmark.dataset.dataset import BySite, Dataset
 from restmark.dataset.files import person_mean, read_dataset, read_means, shown_columns
 from restmark.features.epochs import BandEpochs
 from restmark.features.extraction import by_band, features_named, features_of
@@ -58,9 +58,16 @@ def pair_names(self: BandEpochs, prefix: str, band: str, diagonal: bool = False)
     return [f"{prefix}_{band}_{a}-{b}" for a, b in pairs if diagonal or a != b]
 
 
-def Stack(blocks: Sequence[Block], n_sites: int | None = None) -> Dataset:
-    """A network now lays features out by site itself."""
-    return Dataset.join([Dataset.of(b.values, features_named(b.names)) for b in blocks])
+class Stack:
+    def __init__(self, blocks: Sequence[Block], n_sites: int | None = None) -> None:
+        data = Dataset.join([Dataset.of(b.values, features_named(b.names)) for b in blocks])
+        self.blocks, self.names, self.assign = blocks, data.names, data.assign
+        self.n_sites = n_sites if self.names else None
+        self._rows = BySite(data, self.n_sites) if self.n_sites else data
+        self.shape = self._rows.shape
+
+    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
+        return self._rows[rows]
 
 
 def gather(

@@ -26,7 +26,7 @@ from restmark.released.features import Block, Stack, load_blocks
 
 @dataclass(frozen=True)
 class Labelled:
-    x: Dataset
+    x: Stack
     person: np.ndarray
     label: np.ndarray
     unit: np.ndarray
@@ -42,10 +42,10 @@ class Fitted:
     is_network: bool
     details: dict[str, Any]
 
-    def probabilities(self, x: Dataset, rows: np.ndarray) -> np.ndarray:
+    def probabilities(self, x: Stack, rows: np.ndarray) -> np.ndarray:
         return self._estimator(x).predict_proba(x[rows])
 
-    def _estimator(self, x: Dataset) -> Any:
+    def _estimator(self, x: Stack) -> Any:
         if not self.is_network:
             return self.model
         network = estimator("mcrnn")
@@ -67,7 +67,8 @@ class TrialInput:
         return cls(trial, blocks, person, load_folds(folds))
 
     def labelled(self, band: str = WHOLE_PASSBAND) -> Labelled:
-        x = Stack([block for block in self.blocks if band in (WHOLE_PASSBAND, block.band)])
+        blocks = [block for block in self.blocks if band in (WHOLE_PASSBAND, block.band)]
+        x = model_input(self.trial.recipe, blocks)
         rows = with_targets(x.assign(person=self.person), self.folds, self.trial.scheme).rows
         n_classes = len(self.trial.scheme.contrast.groups)
         return Labelled(x, self.person, rows.target.to_numpy(), rows.unit.to_numpy(), n_classes)
@@ -76,8 +77,9 @@ class TrialInput:
         return self.folds.split(self.person, self.trial.scheme, index)
 
 
-def model_input(recipe: Recipe, blocks: Sequence[Block]) -> Dataset:
-    return Stack(blocks)
+def model_input(recipe: Recipe, blocks: Sequence[Block]) -> Stack:
+    sites = {name.rpartition("_")[2] for block in blocks for name in block.names}
+    return Stack(blocks, len(sites) if recipe.training else None)
 
 
 def fit(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -44,9 +45,13 @@ def of_counts(
 def confounds(
     people: Sequence[Person], recordings: Sequence[Entry], groups: Sequence[str]
 ) -> Iterator[Finding]:
-    ids = {person.participant_id for person in people}
-    entries = tuple(entry for entry in recordings if entry.participant_id in ids)
-    return check_confounds(Cohort(entries, tuple(groups)))
+    by_key = {entry.key: entry for entry in recordings}
+    entries = (
+        replace(by_key[key], group=p.group, covariates=p.covariates)
+        for p in people
+        for key in p.recordings
+    )
+    return check_confounds(Cohort(tuple(entries), tuple(groups)))
 
 
 def leakage(results: Sequence[Mapping], headlines: Mapping, contrast: Contrast) -> Finding:

@@ -37,7 +37,9 @@ def fingerprint(*modules: str, with_registries: bool = True) -> str:
     """
     names = imports(*modules) - (set() if with_registries else REGISTRIES)
     packages = {name.rpartition(".")[0] for name in names}
-    paths = [*filter(None, map(_file, sorted(names | packages))), *_package_files(modules)]
+    # A module that is asked for by name counts even if it is installed.
+    found = (_file(name, installed=name in modules) for name in sorted(names | packages))
+    paths = [*filter(None, found), *_package_files(modules)]
     return hashlib.sha256(b"".join(map(_content, paths))).hexdigest()[:16]
 
 
@@ -65,7 +67,7 @@ def _imported_by(module: str) -> list[str]:
     for node in ast.walk(ast.parse(_content(path))):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
             source = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             names += [source, *filter(_file, (f"{source}.{alias.name}" for alias in node.names))]
     return names
@@ -78,13 +80,13 @@ def _package_files(modules: tuple[str, ...]) -> list[Path]:
 
 
 @cache
-def _file(module: str) -> Path | None:
-    """Return a module's source, unless it is Python's or an installed library's."""
+def _file(module: str, installed: bool = False) -> Path | None:
+    """Return a module's source, unless it is Python's or, but for `installed`, a library's."""
     top, *parts = module.split(".")
     # The top __init__ holds the version, and a new version alone should rerun nothing.
     if module == "restmark" or top in sys.stdlib_module_names:
         return None
-    own = [folder for folder in (*sys.path, "") if not folder.endswith("-packages")]
+    own = [folder for folder in (*sys.path, "") if installed or not folder.endswith("-packages")]
     spec = PathFinder.find_spec(top, [str(PACKAGE.parent)] if top == "restmark" else own)
     for part in parts:
         spec = spec and PathFinder.find_spec(part, list(spec.submodule_search_locations or ()))

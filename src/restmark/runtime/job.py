@@ -3,6 +3,7 @@
 import errno
 import glob
 import importlib
+import json
 import logging
 import os
 import pickle
@@ -19,6 +20,8 @@ from restmark.runtime.request import Request
 
 log = logging.getLogger(__name__)
 
+ANSWER = "restmark answers:"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -34,14 +37,14 @@ class Job:
 def preload(*modules: str) -> None:
     """Import a job's modules. One that has a `warm_up` does there whatever its jobs can share."""
     for module in (importlib.import_module(name) for name in modules if "*" not in name):
-        if hasattr(module, "warm_up"):
+        if module.__name__.startswith("restmark.") and hasattr(module, "warm_up"):
             module.warm_up()
 
 
 def run_saved(path: Path) -> None:
-    """Run a pickled job, and print why it failed, if it did."""
-    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as answer:
-        answer.write((execute(pickle.loads(path.read_bytes())) or "").encode(errors="replace"))
+    """Run a pickled job, and print `execute`'s answer after `ANSWER`, as JSON on one line."""
+    with os.fdopen(os.dup(sys.stdout.fileno()), "w") as stdout:
+        print(ANSWER, json.dumps(execute(pickle.loads(path.read_bytes()))), file=stdout)
 
 
 def execute(job: Job) -> str | None:

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import json
 import os
 import pickle
 import shlex
@@ -15,7 +16,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.reduction import send_handle
 from pathlib import Path
 
-from restmark.runtime.job import Job
+from restmark.runtime.job import ANSWER, Job
 
 ERROR_SUFFIX = ".error"
 
@@ -45,18 +46,23 @@ class Launcher:
             is_forked = self._preloads and threads == 1
             failure = self._forked(job) if is_forked else self._started_anew(job, shell)
         except (EOFError, ConnectionError, subprocess.CalledProcessError):
-            failure = f"{job.request['job']} was killed, perhaps for lack of memory. See {job.log}."
+            failure = (
+                f"{job.request['job']} was killed. If nobody stopped it, it may have run out of "
+                f"memory. See {job.log}."
+            )
         if failure:
             # In a file, since on a cluster the run ends in another process.
             with contextlib.suppress(OSError):
                 Path(f"{job.log}{ERROR_SUFFIX}").write_text(failure, encoding="utf-8")
-        return failure or None
+        return failure
 
-    def _started_anew(self, job: Job, shell: Callable[[str], str]) -> str:
+    def _started_anew(self, job: Job, shell: Callable[[str], str]) -> str | None:
         with tempfile.NamedTemporaryFile(prefix="restmark-") as file:
             pickle.dump(job, file)
             file.flush()
-            return shell(shlex.join([*self._command, file.name]))
+            printed = shell(shlex.join([*self._command, file.name]))
+        # The shell may print too, as it sets the environment up.
+        return json.loads(printed.rpartition(ANSWER)[2].splitlines()[0])
 
     def _forked(self, job: Job) -> str | None:
         ours, theirs = Pipe()

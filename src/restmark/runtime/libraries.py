@@ -34,4 +34,8 @@ def _installed(name: str) -> str | None:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
-        return None
+        # A module need not have the name of its distribution.
+        return " ".join(map(metadata.version, _distributions().get(name, ()))) or None
+
+
+_distributions = cache(metadata.packages_distributions)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from restmark.dataset.dataset import Dataset
+from restmark.dataset.dataset import BySite, Dataset
 from restmark.dataset.splits import hold_out
 from restmark.models.contract import Classifier
 from restmark.models.spec import Rows
@@ -102,16 +102,6 @@ class NetworkClassifier(Classifier):
                     f"a row must have the shape {self.input_shape_}, not {x.shape[1:]}."
                 )
         return x
-
-
-class BySite:
-    """Features in runs of a value for each site, read as `(rows, sites, features of a site)`."""
-
-    def __init__(self, x: Rows, n_sites: int) -> None:
-        self.x, self.shape = x, (x.shape[0], n_sites, x.shape[1] // n_sites)
-
-    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray(self.x[rows].reshape(len(rows), -1, self.shape[1]).mT)
 
 
 def warm_up() -> None:
