@@ -1,10 +1,13 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import hilbert
 
-from restmark.features import connectivity, phase_lag_index
+from restmark.features import phase_lag_index
 
 EPOCHS = np.random.default_rng(0).normal(size=(30, 5, 400))
 
@@ -74,8 +77,16 @@ def test_bad_input_is_named(epochs, message):
 
 
 def test_warm_up_loads_the_kernel_for_single_precision():
-    connectivity.warm_up()
-    loaded = list(connectivity._count_leads.signatures)
-    phase_lag_index(hilbert(EPOCHS).astype(np.complex64)[:, :, ::2])
-    assert loaded
+    # A process of its own, since any earlier call in this one would have loaded the kernel.
+    script = """
+import numpy as np
+from restmark.features import connectivity
+connectivity.warm_up()
+loaded = list(connectivity._count_leads.signatures)
+assert loaded
+epochs = np.random.default_rng(0).normal(size=(3, 5, 400))
+for dtype in (np.complex64, np.float32):
+    connectivity.phase_lag_index(epochs.astype(dtype)[:, :, ::2])
     assert connectivity._count_leads.signatures == loaded
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
