@@ -63,10 +63,14 @@ def test_welch_band_power():
 
 def test_covariance_and_spectrum_of_a_whole_recording():
     clean = recording(100, 120)
+    # Each site keeps its variance, and each pair gets a covariance of its own, far from 0.
+    mixing = np.array([[1, 0, 0], [-0.8, 0.6, 0], [0.6, 0, 0.8]], np.float32)
+    clean = replace(clean, data=mixing @ clean.data)
     names, [values] = features(clean, "recommended")
     ours, alpha = dict(zip(names, values, strict=True)), np.cov(band_passed(clean, (8, 13)))
     assert ours["cov_alpha_Cz-Cz"] == pytest.approx(alpha[1, 1], rel=0.02)
-    assert ours["cov_alpha_F3-O1"] == pytest.approx(alpha[0, 2], abs=0.02 * alpha[0, 0])
+    pairs = [ours[f"cov_alpha_{pair}"] for pair in ("F3-Cz", "F3-O1", "Cz-O1")]
+    assert pairs == pytest.approx(alpha[np.triu_indices(3, 1)], abs=0.02 * alpha[0, 0])
     # White noise of variance 400 has a density of 400 / 50 per hertz.
     flat = [ours[f"spectrum_{hz}_{site}"] for hz in range(5, 20) for site in SITES]
     assert np.mean(flat) == pytest.approx(np.log10(8), abs=0.05)
