@@ -69,8 +69,10 @@ def test_position_on_the_map_and_its_association_with_severity():
     centres = np.vstack([[[1, -1], [-1, 1]], np.outer(steps, [1, 0]), np.outer(steps, [0, -2])])
     position = positions(centres, label)
     assert position[2:] == pytest.approx([*steps / 3] * 2)
-    found = severity_association(position, np.r_[np.nan, np.nan, steps, -steps], label, "abc")
-    assert {row["group"]: round(row["spearman_rho"]) for row in found} == {"b": 1, "c": -1}
+    # In order but not in line, so that only a correlation of ranks is perfect.
+    severity = np.r_[np.nan, np.nan, steps**3, -(steps**3)]
+    found = severity_association(position, severity, label, "abc")
+    assert {row["group"]: row["spearman_rho"] for row in found} == pytest.approx({"b": 1, "c": -1})
 
 
 def test_an_epoch_is_placed_among_its_nearest_landmarks():
