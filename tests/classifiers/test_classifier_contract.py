@@ -47,6 +47,13 @@ def test_the_seed_fixes_the_model(name, epochs):
     table = epochs((40, 40))
     first, second = (table.fit(small(name, seed=3)).predict_proba(table.x) for _ in range(2))
     np.testing.assert_array_equal(first, second)
+    # The SVM and the ensemble draw nothing at random until they need landmarks.
+    options = {"svm": {"max_rows": 40, "landmarks": 20}, "ensemble": {"landmarks": 8}}.get(name, {})
+    first, again, other = (
+        table.fit(small(name, seed=seed, **options)).predict_proba(table.x) for seed in (3, 3, 4)
+    )
+    np.testing.assert_array_equal(first, again)
+    assert not np.allclose(first, other)
 
 
 @each_model
