@@ -116,15 +116,18 @@ def test_folds_fits_and_scores(results, tmp_path, study, model, bands):
     manifest, state = read_archive(folder / "0.npz", "fold")
     shape = {"cnn_gru_attn": (8, 2)}.get(model, data.x.shape[1:])
     again = fit(trial.recipe, data, split.train, derive_seed(trial.scheme.seed, "fit", 0))
-    for fitted in (restore(trial.recipe, state, shape, 2), again):
+    assert bool(trial.occlusion) == (model == "mcrnn")
+    # Training magnifies the differences between processors. Stored weights leave only rounding.
+    for fitted, tolerance in ((restore(trial.recipe, state, shape, 2), 1e-4), (again, 0.02)):
         found = fitted.probabilities(data.x, split.test)[:, 1]
-        assert found == pytest.approx(stored["p1"][stored["variant"] == 0], abs=0.02)
-    if trial.occlusion:
-        [found, _], [then, _] = (
-            occlude_channels(again, data, split.test),
-            manifest["fits"]["all"]["occlusion"],
-        )
-        assert found["probability_drop"] == pytest.approx(then["probability_drop"], abs=0.02)
+        assert found == pytest.approx(stored["p1"][stored["variant"] == 0], abs=tolerance)
+        if trial.occlusion:
+            [found, _], [then, _] = (
+                occlude_channels(fitted, data, split.test),
+                manifest["fits"]["all"]["occlusion"],
+            )
+            expected = pytest.approx(then["probability_drop"], abs=tolerance)
+            assert found["probability_drop"] == expected
 
     stored = Variant(**outcome.key).rows(Table(read_table(results / "tables/predictions.tsv"))).rows
     rows = [outcome.key | row for row in result_rows.predictions(outcome, people)]
