@@ -51,7 +51,9 @@ def test_without_held_out_people_there_is_no_answer(tmp_path, full_run, protocol
     first, second = answer(run)
     assert "cannot say" in first
     assert ("inflated" in second) == ("%" in second) == (protocol == "segment")
-    assert "over people." not in methods_of(run)
+    for claim in ("people were held out", "tested against chance", "tests over people"):
+        assert claim in methods_of(full_run.load())
+        assert claim not in methods_of(run)
     assert "cannot say" in render_page(run, full_run.folder / "figures")
 
 
@@ -90,6 +92,7 @@ def test_the_methods_claim_no_step_that_was_skipped(tmp_path):
 def test_references_are_numbered_as_they_are_first_cited(full_run):
     run = full_run.load()
     cited = list(dict.fromkeys(map(int, re.findall(r"\[(\d+)\]", methods_of(run)))))
+    assert cited
     assert cited == list(range(1, len(write_methods(run).references) + 1))
 
 
