@@ -125,6 +125,11 @@ def test_real_eye_artefacts_are_removed(real_data):
     assert sum(each.label == "eye" for each in quality.removed) >= 2
 
 
+def test_a_real_recording_at_95_hz_is_decomposed(real_data):
+    quality = clean_real(min((real_data / "dementia").rglob("*.edf")), ReadOptions()).quality
+    assert quality.sfreq == 95 and quality.n_components > 10
+
+
 def test_published_eea_files_give_the_features_of_their_edf_copies(real_data):
     order = [
         "F7",

@@ -57,6 +57,7 @@ def test_real_recordings_match_their_own_crops_and_no_other(real_data):
     data = [
         read_recording(path).data for path in sorted((real_data / "moscow" / "edf").iterdir())[::3]
     ]
+    assert len(data) == 28
     crops = [each[:, 1001 + 37 * n :][:, : 20 * 128] for n, each in enumerate(data)]
     copies = find_copies([sign(each, 128) for each in data + crops])
     assert [(c.first, c.second) for c in copies] == [(n, n + len(data)) for n in range(len(data))]

@@ -55,7 +55,7 @@ def test_demographics_use_the_columns_present():
     assert rows["age"]["group_a"] == "30.0 ± 10.0 (20 to 40)"
     assert rows["age"]["p"] == pytest.approx(stats.ttest_ind(*ages.values()).pvalue)
     assert (rows["sex"]["group_a"], rows["sex"]["group_b"]) == ("F: 2, M: 1", "F: 0, M: 3")
-    assert rows["sex"]["p"] == pytest.approx(stats.fisher_exact([[2, 1], [0, 3]]).pvalue, abs=0.02)
+    assert rows["sex"]["p"] == pytest.approx(stats.fisher_exact([[2, 1], [0, 3]]).pvalue, abs=0.012)
     assert (rows["months"]["group_a"], rows["months"]["group_b"], rows["months"]["test"]) == (
         "",
         "4",
