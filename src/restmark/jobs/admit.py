@@ -19,7 +19,10 @@ def run(
     admission: Admission,
     enrolled: Path | None = None,
 ) -> None:
-    """Join the whole participants table to the quality records, and to `enrol`'s verdicts."""
+    """Join the whole participants table to the quality records, and to `enrol`'s verdicts.
+
+    The workflow always gives `enrolled`. Without it, the verdicts are reached here.
+    """
     found = load_qualities(qualities)
     if enrolled is None:
         roster = tuple(admit(roster, found, admission))

@@ -22,7 +22,10 @@ def run(
     groups: tuple[str, ...],
     headlines: dict[str, str],
 ) -> None:
-    """Write audit.tsv. `headlines` gives each study's headline model, the run's own first."""
+    """Write audit.tsv. `headlines` gives each study's headline model, the run's own first.
+
+    `people` is not read, as `recordings` holds the same people. Callers may still pass it.
+    """
     cohort = load_cohort(recordings, groups)
     findings = [
         audit.check_leakage(read_frame(results), headlines, Contrast(groups)),
