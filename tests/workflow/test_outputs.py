@@ -1,6 +1,7 @@
 """What one run of the default studies leaves behind."""
 
 import pickle
+import re
 import subprocess
 import sys
 
@@ -172,7 +173,9 @@ def test_too_few_people_after_cleaning_is_said_last(project):
     table.write_text("".join([*lines[:6], lines[-1]]), "utf-8")
     status, printed = project.attempt("evaluate")
     assert status == 1
-    assert "restmark: too few people for the 3 folds" in printed.split("Exiting because")[-1]
+    # Either study's job may be the first to fail.
+    reason = r"restmark: too few people for (recommended|multifeature): 3 HC, 2 anx/dep\. Each"
+    assert re.search(reason, printed.split("Exiting because")[-1])
 
 
 def test_a_forgotten_config_does_not_replace_the_results_with_the_demos(project):

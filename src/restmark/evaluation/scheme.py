@@ -42,12 +42,14 @@ class Scheme:
         folds = sum(counts) if self.leave_one_out or self.protocol != "subject" else self.folds
         listed = ", ".join(f"{n} {g}" for g, n in zip(self.contrast.groups, counts, strict=True))
         if min(counts) < 3:
+            task = study
             fix = "Each group needs at least 3 usable people; add some, or leave the group out"
         elif sum(counts) < folds or min(n - math.ceil(n / folds) for n in counts) < 2:
+            task = f"the {self.folds} folds of {study}"
             fix = f"Add people, or set `overrides: {{{study}: {{folds: {min(counts)}}}}}`"
         else:
             return
         raise CohortError(
-            f"too few people for the {self.folds} folds of {study}: {listed}. {fix}. "
+            f"too few people for {task}: {listed}. {fix}. "
             "`restmark check` and tables/subjects.tsv say who was excluded and why."
         )
