@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from restmark.dataset.splits import thin
 from restmark.features.family import Feature
 
 
@@ -51,6 +52,10 @@ class Dataset:
     def take(self, rows: np.ndarray) -> "Dataset":
         """Return some of the rows, without reading them."""
         return replace(self, rows=self.rows.iloc[rows])
+
+    def thinned(self, most: int) -> "Dataset":
+        """Return at most about `most` of the rows, spread over each person's time."""
+        return self.take(thin(np.arange(len(self.rows)), self.rows.person.to_numpy(), most))
 
     def assign(self, **columns: Any) -> "Dataset":
         """Return it with more said of each row, such as its `target`."""

@@ -10,7 +10,6 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from restmark.dataset.dataset import Dataset
-from restmark.dataset.splits import thin
 from restmark.evaluation.outcome import Outcome
 from restmark.evaluation.trial import Recipe, Resume
 from restmark.models.building import estimator, users_estimator
@@ -44,10 +43,10 @@ def fit_model(recipe: Recipe, data: Dataset, seed: int, resume: Resume | None = 
     x: Any = data
     details = {}
     if not (isinstance(model, Classifier) and model.reads_in_batches):
-        rows = np.arange(data.shape[0])
-        most = min(recipe.max_training_rows or len(rows), MAX_TRAINING_VALUES // _width(data))
-        data = data.take(thin(rows, data.rows.person.to_numpy(), most))
-        x, details = data[:], {"n_train": data.shape[0], "thinned": data.shape[0] < len(rows)}
+        n_rows = data.shape[0]
+        most = min(recipe.max_training_rows or n_rows, MAX_TRAINING_VALUES // _width(data))
+        data = data.thinned(most)
+        x, details = data[:], {"n_train": data.shape[0], "thinned": data.shape[0] < n_rows}
     told = _about_units(model, data.rows.unit.to_numpy())
     if not isinstance(model, Classifier):
         model.fit(x, data.rows.target.to_numpy(), **told)

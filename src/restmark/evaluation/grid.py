@@ -5,11 +5,9 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from restmark.dataset.dataset import Dataset
-from restmark.dataset.splits import thin
 from restmark.evaluation.fitting import fit_model
 from restmark.evaluation.trial import Grid, Recipe
 
@@ -54,9 +52,7 @@ def search_grid(recipe: Recipe, grid: Grid, train: Dataset, seed: int) -> pd.Dat
         f"M{number}": dict(zip(grid.options, values, strict=True))
         for number, values in enumerate(itertools.product(*grid.options.values()), 1)
     }
-    sample = train.take(
-        thin(np.arange(train.shape[0]), train.rows.person.to_numpy(), grid.max_rows)
-    )
+    sample = train.thinned(grid.max_rows)
     first = [run(name, "network", sample, grid.batch_size, [grid.epochs])[0] for name in candidates]
     ranked = sorted(first, key=lambda row: (-row["validation_accuracy"], row["validation_loss"]))
     second = [

@@ -6,7 +6,6 @@ import numpy as np
 
 import restmark
 from restmark.cohort.files import load_cohort
-from restmark.dataset.splits import thin
 from restmark.errors import ConfigError
 from restmark.evaluation.fitting import fit_model
 from restmark.evaluation.inputs import open_input
@@ -48,7 +47,7 @@ def run(
 
     epoch_map, centres = None, []
     if with_map:
-        shown = data.take(thin(np.arange(len(person)), person, MAX_POINTS))
+        shown = data.thinned(MAX_POINTS)
         epoch_map = draw_map(model.embed(shown), seed)
         centres = [epoch_map.places[shown.rows.target == k].mean(axis=0) for k in model.classes_]
     qualities = [entry.quality for entry in load_cohort(recordings).included if entry.quality]

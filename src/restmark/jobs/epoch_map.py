@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from restmark.cohort.files import load_cohort
-from restmark.dataset.splits import thin
 from restmark.evaluation.fitting import restore_model
 from restmark.evaluation.folds import load_folds
 from restmark.evaluation.inputs import open_input, split_input
@@ -34,7 +32,7 @@ def run(
     data, dealt = open_input(trial.recipe, values, indexes), load_folds(folds)
     groups, train = trial.scheme.contrast.groups, split_input(data, dealt, trial.scheme, 0)[0]
     network = restore_model(trial.recipe, read_archive(model, "fold")[1], (), len(groups))
-    shown = data.take(thin(np.arange(data.shape[0]), data.rows.person.to_numpy(), MAX_POINTS))
+    shown = data.thinned(MAX_POINTS)
     features = pd.DataFrame(network.embed(shown), index=shown.rows.person)
     points = draw_map(features.to_numpy(), trial.scheme.seed).places
     points = pd.DataFrame(points, index=features.index, columns=["x", "y"])

@@ -163,9 +163,9 @@ class Plan:
         people = self.roster.cohort.people
         if not self.config.leave_site_out or len(_hospitals(people)) < 2:
             return
+        sizes = people.group.value_counts()
         counts = pd.crosstab(people[HOSPITAL], people.group)
-        others = counts.rsub(people.group.value_counts(), axis="columns")
-        others = others.fillna(people.group.value_counts())
+        others = sizes - counts.reindex(columns=sizes.index, fill_value=0)
         if needed := list(others.index[(others < 2).any(axis="columns")]):
             yield (
                 "These sites cannot be held out, since the others have under two people of some "

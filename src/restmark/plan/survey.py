@@ -30,14 +30,11 @@ def with_headers(entries: Iterable[Entry], options: ReadOptions, cache: Path | N
             stamp = " ".join(map(_stamp, [entry.path, *sidecars]))
             try:
                 if known.get(name, [None])[0] != stamp:
-                    known[name], is_stale = (
-                        [stamp, to_plain(read_header(entry.path, options))],
-                        True,
-                    )
+                    known[name] = [stamp, to_plain(read_header(entry.path, options))]
+                    is_stale = True
                 header = from_plain(Header, known[name][1])
-                entry = replace(
-                    entry, header=header, sidecars=tuple(map(str, sidecars)), stamp=stamp
-                )
+                beside = tuple(map(str, sidecars))
+                entry = replace(entry, header=header, sidecars=beside, stamp=stamp)
             except UnusableRecording as problem:
                 # Not remembered, as the cause may lie outside the file.
                 entry = replace(entry, problem=str(problem))
