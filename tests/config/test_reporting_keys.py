@@ -39,3 +39,13 @@ def test_recommended_on_single_epochs_has_no_view_of_a_whole_recording():
     on_epochs = {"whole_recordings": False, "borrow": None, "models": ["svm"]}
     study = Plan({"overrides": {"recommended": on_epochs}}, "my.yaml").studies["recommended"]
     assert study.features == ("covariance", "log_spectrum", "average_shape")
+
+
+def test_an_override_takes_no_family_from_a_study_of_ones_own(tmp_path):
+    path = tmp_path / "own.yaml"
+    path.write_text(
+        "{sfreq: 100, passband_hz: [1, 30], epoch_s: 4, bands: {alpha: [8, 13]}, headline: svm,"
+        " features: [envelopes, lagged_coupling, time_delays]}"
+    )
+    plan = Plan({"studies": [str(path)], "overrides": {"own": {"folds": 3}}}, "my.yaml")
+    assert plan.studies["own"].features == ("envelopes", "lagged_coupling", "time_delays")

@@ -83,3 +83,16 @@ def test_a_mended_permission_of_a_sidecar_reruns_its_recording(tmp_path, monkeyp
     # Root may read anything, so the refusal is staged.
     monkeypatch.setattr(os, "access", lambda path, mode: not str(path).endswith(".eeg"))
     assert mended and asked() != mended
+
+
+@pytest.mark.parametrize(("prefix", "is_synthetic"), [("synthetic", True), ("sub", False)])
+def test_a_bundle_of_the_examples_files_is_marked_synthetic(tmp_path, prefix, is_synthetic):
+    rows = ["id,group,file"]
+    for number, person in enumerate(people(3)):
+        brainvision(tmp_path / f"{number}.vhdr", simulated(person).data)
+        rows.append(f"{prefix}-{number},{person.group},{number}.vhdr")
+    (tmp_path / "people.csv").write_text("\n".join(rows))
+    few = {"recommended": {"folds": 3}, "multifeature": {"folds": 3}}
+    plan = Plan({"participants": str(tmp_path / "people.csv"), "overrides": few}, "test")
+    pipeline = requests.bundle(plan, plan.headline("recommended"))["settings"]["pipeline"]
+    assert pipeline.is_synthetic == is_synthetic

@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 from restmark.report.page.adjusted import adjusted_answer
+from restmark.report.page.outcomes import _beyond
 from restmark.report.page.render import render_page
 
 
@@ -23,3 +25,12 @@ def test_the_opening_gives_the_adjusted_answer_and_the_worst_confounds(full_run)
     page = render_page(run, full_run.folder / "figures")
     assert "<b>drug" not in page
     assert "From &lt;b&gt;drug" in page.partition('id="cohort"')[0]
+
+
+@pytest.mark.parametrize(
+    ("low", "p", "verdict"),
+    [(0.1, 0.01, "so EEG adds"), (-0.02, 0.04, "weak evidence"), (-0.1, 0.2, "does not show")],
+)
+def test_eeg_adds_to_a_number_only_if_its_interval_is_above_zero(low, p, verdict):
+    row = {"outcome": "MMSE", "covariates": "age", "r2_covariates": 0.1, "partial_r": 0.3}
+    assert verdict in _beyond(row | {"ci_low": low, "ci_high": 0.6, "p": p})

@@ -83,7 +83,8 @@ def _load(name: str, path: Path, config: Config, source: str) -> Study:
     for change in changes:
         content = _override(content, change, where)
     study = validate(Study, content, where)
-    if not study.whole_recordings and changes and not any("features" in each for each in changes):
+    user_lists_features = path != BUILT_IN.get(name) or any("features" in own for own in changes)
+    if not study.whole_recordings and not user_lists_features:
         # Copied to every epoch, the views of a whole recording would give its person away.
         of_epochs = tuple(each for each in study.features if FAMILIES[each].kind != "logarithm")
         study = replace(study, features=of_epochs)

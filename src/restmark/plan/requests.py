@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any
 
 from restmark.cohort.entries import FAMILY, HOSPITAL
+from restmark.cohort.synthetic.people import are_synthetic
 from restmark.evaluation.trial import Recipe, Resume, Trial
 from restmark.features.family import Family
 from restmark.features.registry import FAMILIES
@@ -144,7 +145,7 @@ def bundle(plan: Plan, name: TrialName) -> Request:
         plan.admission,
         bands,
         recipe,
-        bool(roster.synthetic),
+        are_synthetic(entry.participant_id for entry in roster.listed),
         roster.allotment.named(plan.condition),
         plan.config.skip,
         eyes_in_training(roster, plan.condition),

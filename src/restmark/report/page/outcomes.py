@@ -157,7 +157,8 @@ def _beyond(row: Mapping[str, Any]) -> str:
     if math.isnan(row["partial_r"]):
         return f"{alone} Too few people are alike in that to say whether EEG adds to it."
     score = Estimate.of(row, "partial_r")
-    adds = "so EEG adds" if row["p"] <= ALPHA else "which does not show that EEG adds"
+    adds = "so EEG adds" if score.low > 0 else "which is weak evidence that EEG adds"
+    adds = adds if row["p"] <= ALPHA else "which does not show that EEG adds"
     return (
         f"{alone} Among people alike in that, the predictions correlate with it at "
         f"{score.value:z.2f} (95% interval {score.interval}), {adds} to it (one-sided "
