@@ -11,6 +11,7 @@ dependencies:
   - mffpy=0.11.0
   - mne-base=1.13.2
   - mne-icalabel=0.10.0
+  - numba=0.68.1
   - numpy=2.4.6
   - onnxruntime=1.32.0
   - pymatreader=1.3.2

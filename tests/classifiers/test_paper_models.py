@@ -66,15 +66,17 @@ def test_svm_predicts_as_scikit_learn_does(sizes, c, gamma, epochs):
         np.testing.assert_allclose(decisions, peer.decision_function(unseen.x), atol=2e-3)
 
 
-def test_the_large_svm_is_ridge_on_nystroem_features(epochs):
+# A wide kernel makes the landmarks nearly alike, which takes double precision.
+@pytest.mark.parametrize(("gamma", "tolerance"), [(1.0, 1e-5), (0.01, 1e-8)])
+def test_the_large_svm_is_ridge_on_nystroem_features(epochs, gamma, tolerance):
     table = epochs((200, 80))
-    model = table.fit(build("svm", selection_p=1, c=2.0, max_rows=100, landmarks=40))
-    nystroem = Nystroem(gamma=1 / 12, n_components=40).fit(model.state()["support"])
+    model = table.fit(build("svm", selection_p=1, c=2.0, gamma=gamma, max_rows=100, landmarks=40))
+    nystroem = Nystroem(gamma=gamma / 12, n_components=40).fit(model.state()["support"])
     features = nystroem.transform(StandardScaler().fit_transform(table.x))
     peer = RidgeClassifier(alpha=0.5, class_weight="balanced").fit(features, table.y)
     ours = model.predict_proba(table.x)
     decisions = np.log(ours[:, 1] / ours[:, 0]) / 2
-    np.testing.assert_allclose(decisions, peer.decision_function(features), atol=1e-8)
+    np.testing.assert_allclose(decisions, peer.decision_function(features), atol=tolerance)
 
 
 def test_a_draw_of_rows_spares_the_small_class():

@@ -1,4 +1,3 @@
-import runpy
 import warnings
 
 import mne
@@ -8,11 +7,12 @@ from mne_icalabel.iclabel import iclabel_label_components
 from scipy import signal
 from synthetic_cohorts import cleaned, features, people, simulated
 
-from restmark.cleaning import icalabel_internals
+from restmark.cleaning import iclabel, picard
 from restmark.cleaning.channels import as_raw
 from restmark.cleaning.export import write_fif
 from restmark.cleaning.iclabel import label_components
 from restmark.cleaning.pipeline import clean_file
+from restmark.cleaning.result import load_signal, save_signal
 from restmark.cleaning.settings import CleaningSettings, Preparation
 from restmark.cohort.synthetic.signals import SITES
 from restmark.errors import RestmarkError, UnusableRecording
@@ -47,9 +47,24 @@ def test_ica_removes_planted_blinks_and_keeps_alpha(person, ica):
     assert after.std() == pytest.approx(alpha.std(), rel=0.05)
 
 
-def test_labels_agree_with_mne_icalabel():
-    data = band(simulated(PEOPLE[0]).data, 1, 90)
-    raw = as_raw(data - data.mean(axis=0), SITES, 200)
+@pytest.mark.parametrize(("seed", "n_components"), [(0, 18), (1, 7)])
+def test_components_are_those_of_python_picard_in_mne(seed, n_components):
+    data = band(simulated(PEOPLE[seed]).data, 1, 90)[:, :6001]
+    data -= data.mean(axis=0)
+    options = {"ortho": True, "extended": True, "tol": picard.TOLERANCE}
+    ica = mne.preprocessing.ICA(
+        n_components, method="picard", fit_params=options, random_state=seed, max_iter=500
+    )
+    ica.fit(as_raw(data, SITES, 200), verbose="error")
+    expected = ica.unmixing_matrix_ @ ica.pca_components_[:n_components]
+    np.testing.assert_allclose(picard.unmix(data, n_components, seed, 500), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("sfreq", [101, 200, 256])
+def test_labels_agree_with_mne_icalabel(sfreq):
+    data = band(simulated(PEOPLE[0]).data, 1, 90)[:, :4100]
+    data = signal.filtfilt(*signal.iirnotch(50, 20, fs=sfreq), data)
+    raw = as_raw(data - data.mean(axis=0), SITES, sfreq)
     with warnings.catch_warnings(action="ignore"):
         ica = mne.preprocessing.ICA(6, random_state=0).fit(raw)
         expected = iclabel_label_components(raw, ica, backend="onnx")
@@ -115,6 +130,26 @@ def test_fif_holds_the_signal_and_its_joins(brain, tmp_path):
     assert set(raw.annotations.onset) == {25.0}
 
 
+def test_the_samples_are_stored_once_and_a_changed_fif_is_refused(brain, tmp_path):
+    clean, fif, path = cleaned(brain, ica="none").signal, tmp_path / "a_raw.fif", tmp_path / "a.npz"
+    write_fif(fif, clean)
+    save_signal(path, clean, fif)
+    assert path.stat().st_size < 2000 and np.array_equal(load_signal(path).data, clean.data)
+    raw = mne.io.read_raw_fif(fif, preload=True, verbose="error")
+    for changed in (raw.copy().apply_function(np.negative), raw.copy().crop(tmax=10), None):
+        changed.save(fif, overwrite=True, verbose="error") if changed else fif.unlink()
+        with pytest.raises(RestmarkError, match=r"a_raw.fif is missing, or was changed"):
+            load_signal(path)
+
+
+def test_samples_that_the_fif_lacks_are_kept_in_the_npz(brain, tmp_path):
+    clean, fif, path = cleaned(brain, ica="none").signal, tmp_path / "a_raw.fif", tmp_path / "a.npz"
+    write_fif(fif, clean.at(SITES[:4]))
+    save_signal(path, clean, fif)
+    fif.unlink()
+    assert np.array_equal(load_signal(path).data, clean.data)
+
+
 def clean_real(path, reading):
     montage = read_header(path, reading).sites
     return clean_file(path, Preparation(reading, CleaningSettings(), montage, 0))
@@ -174,8 +209,7 @@ def test_a_slow_recording_loses_its_blinks_and_keeps_its_rhythms(sfreq):
     assert np.corrcoef(found.signal.data[O1], brain[O1])[0, 1] > 0.9
 
 
-@pytest.mark.parametrize("replacement", [None, lambda ica, inst, icaact: None])
-def test_a_change_in_mne_icalabel_is_named(replacement, monkeypatch):
-    monkeypatch.setattr("mne_icalabel.iclabel.features._eeg_rpsd", replacement)
-    with pytest.raises(RestmarkError, match=r"has no features._eeg_rpsd\(inst, ica, icaact\)"):
-        runpy.run_path(icalabel_internals.__file__)
+def test_a_change_in_mne_icalabel_is_named(monkeypatch):
+    monkeypatch.setattr(iclabel, "_WEIGHTS", "moved.onnx")
+    with pytest.raises(RestmarkError, match=r"mne-icalabel has no moved.onnx"):
+        iclabel.network.__wrapped__()

@@ -52,7 +52,7 @@ def test_a_changed_feature_line_reruns_the_bundle_and_its_wording_reruns_nothing
 
 
 @pytest.mark.parametrize(
-    ("library", "job"), [("numba", "band"), ("mne-icalabel", "clean"), ("python-picard", "clean")]
+    ("library", "job"), [("pyarrow", "band"), ("mne-icalabel", "clean"), ("python-picard", "clean")]
 )
 def test_a_new_version_of_a_library_reruns_just_the_jobs_that_import_it(monkeypatch, library, job):
     def asked():

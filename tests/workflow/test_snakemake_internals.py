@@ -28,9 +28,9 @@ rule work:
 """
 
 
-def run(folder, cores, command, *more):
+def run(folder, cores, command, *more, after=""):
     repair = str(WORKFLOW_ROOT / "workflow/rules/internals.smk")
-    (folder / "Snakefile").write_text(SNAKEFILE.format(repair=repair, command=command))
+    (folder / "Snakefile").write_text(SNAKEFILE.format(repair=repair, command=command) + after)
     options = ["--cores", str(cores), "--workflow-profile", WORKFLOW_ROOT / "profiles/default"]
     command = [sys.executable, "-m", "snakemake", *options, *more]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
@@ -56,6 +56,32 @@ def test_long_jobs_fill_more_cores_than_the_scheduler_weighs_at_once(tmp_path):
     )
     done = run(tmp_path, 40, wait_for_all)
     assert done.returncode == 0, done.stderr[-2000:]
+
+
+def test_a_pass_of_the_scheduler_does_not_go_through_all_jobs(tmp_path):
+    counting = """
+def counted(original):
+    def count(*arguments, **options):
+        print("counted", original.__name__)
+        return original(*arguments, **options)
+    return count
+snakemake.dag.DAG.needrun_jobs = counted(snakemake.dag.DAG.needrun_jobs)
+Job = snakemake.jobs.Job
+Job.reset_params_and_resources = counted(Job.reset_params_and_resources)
+"""
+    printed = run(tmp_path, 1, "true", after=counting).stdout
+    assert 0 < printed.count("counted needrun_jobs") < 40
+    assert 40 <= printed.count("counted reset_params") <= 4 * 41
+
+
+def test_the_outputs_of_a_job_share_a_record_until_one_is_changed(tmp_path):
+    rule = "rule:\n    output: touch('a'), touch('b')\n    params: {}"
+    assert run_with(tmp_path, after=rule.format(1)).returncode == 0
+    first, second = (tmp_path / ".records/finished").iterdir()
+    assert first.samefile(second)
+    command = [sys.executable, "-m", "snakemake", "--cleanup-metadata", "a"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert sorted(len(path.read_text()) > 2 for path in (first, second)) == [False, True]
 
 
 def test_a_run_block_waits_in_a_thread_of_snakemakes_own_process(tmp_path):

@@ -57,6 +57,7 @@ use rule job as duplicates with:
 use rule job as gather with:
     """Join one band's epochs or features for everyone included."""
     input:
+        unpack(signals_to_cut),
         parts=band_files,
         people=f"{COHORT}/enrolled.json",
     output:

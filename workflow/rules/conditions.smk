@@ -6,6 +6,7 @@ if PLAN.parts:
     use rule job as cut with:
         """Judge the part of one recording that lies in one condition."""
         input:
+            f"{RECORDING}/clean_raw.fif",
             signal=f"{RECORDING}/clean.npz",
             whole=f"{RECORDING}/quality.json",
         output:

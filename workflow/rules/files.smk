@@ -60,6 +60,21 @@ def band_files(wildcards):
     return [file for side in sides_of(wildcards) for file in of_every_recording(side, name)]
 
 
+def signal_files(wildcards):
+    """Name the clean signals, and the FIF files that hold their samples."""
+    plan = plan_of(wildcards)
+    return {
+        "signals": of_every_recording(plan, "clean.npz", RESULTS),
+        "samples_": of_every_recording(plan, "clean_raw.fif", RESULTS),
+    }
+
+
+def signals_to_cut(wildcards):
+    """A network takes epochs, which are cut again where they were not kept."""
+    is_whole = PLAN.config.keep_epochs or PLAN.bands[band_of(wildcards)].features
+    return {} if is_whole else signal_files(wildcards)
+
+
 def cohort_file(name):
     return lambda wildcards: f"{plan_of(wildcards).results}/cohort/{name}"
 

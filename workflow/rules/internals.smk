@@ -1,9 +1,13 @@
 # All that reaches into Snakemake's internals. Each part first checks what it relies on.
 
+import contextlib
+import functools
 import inspect
+import itertools
 import os
 import sys
 import threading
+from collections import UserList
 
 import snakemake.jobs
 import snakemake.logging
@@ -35,10 +39,28 @@ class RecordsWithResults(FilePersistence):
         self._fetch_max_len(self.path)  # A dry run makes no results folder to ask.
         self._metadata_path = os.path.abspath(f"{RESULTS}/.records/finished")
         self._incomplete_path = os.path.abspath(f"{RESULTS}/.records/started")
-        self.failing = set()
+        self.failing, self.shared = set(), None
 
     def _record_path(self, subject, id):
         return super()._record_path(subject, id.removeprefix(f"{RESULTS}/"))
+
+    def _io_write(self, subject, json_value, id):
+        """Let the outputs of a job share one record by hard links, as clusters limit inodes."""
+        path = self._record_path(subject, id)
+        with contextlib.suppress(FileNotFoundError):
+            os.unlink(path)
+        # Each output has its own times, which differ by a moment and decide nothing.
+        alike = subject, {key: own for key, own in json_value.items() if not key.endswith("time")}
+        if (shared := self.shared) and shared[0] == alike:
+            with contextlib.suppress(OSError):
+                return os.link(shared[1], path)
+        super()._io_write(subject, json_value, id)
+        self.shared = alike, path
+
+    def started(self, job, external_jobid=None):
+        """A job's start is the time of its marks, so they must be its own."""
+        self.shared = None
+        super().started(job, external_jobid)
 
     async def incomplete(self, job):
         """Have an output made again if it has no record, or if its job started and did not finish.
@@ -80,7 +102,7 @@ async def postprocess(job, *arguments, original=snakemake.jobs.Job.postprocess, 
 def keep_records_with_results():
     rely_on(FilePersistence, "_metadata_path", "_incomplete_path", "_fetch_max_len", "_io_write")
     rely_on(FilePersistence, "_record_path", "incomplete", "cleanup_metadata", "cleanup")
-    rely_on(FilePersistence, "_filter_incomplete_keys", "_get_key", "finished")
+    rely_on(FilePersistence, "_filter_incomplete_keys", "_get_key", "started", "finished")
     rely_on(snakemake.workflow, "FilePersistence")
     rely_on(workflow.workflow_settings, "persistence_backend")
     snakemake.workflow.FilePersistence = RecordsWithResults
@@ -109,6 +131,37 @@ def wake_once(scheduler, delay_s):
 def keep_one_timer():
     rely_on(JobScheduler, "_schedule_reevalutation", "_open_jobs", "resources")
     JobScheduler._schedule_reevalutation = wake_once
+
+
+class JobsIfAsked(UserList):
+    """A list that is made only if it is read."""
+
+    def __init__(self, make):
+        self.make = make
+
+    @functools.cached_property
+    def data(self):
+        return self.make()
+
+
+def keep_each_pass_short():
+    """Each time that a job ends, Snakemake goes through all that are ready and all that remain.
+
+    So its time would grow with the square of the jobs. It weighs only a sample of the first, and
+    its greedy scheduler never reads the second.
+    """
+    rely_on(JobScheduler, "open_jobs", "remaining_jobs", "subsample", "dryrun")
+    remaining = JobScheduler.remaining_jobs.fget
+
+    def open_jobs(scheduler):
+        most = None if scheduler.dryrun else scheduler.subsample
+        if most and scheduler.workflow.local_exec:
+            # One more than can start, lest a job that waits for a resource hold the others up.
+            most = min(most, scheduler.resources["_cores"] + 1)
+        return list(itertools.islice(scheduler.workflow.dag.ready_jobs, most))
+
+    JobScheduler.open_jobs = property(open_jobs)
+    JobScheduler.remaining_jobs = property(lambda own: JobsIfAsked(lambda: remaining(own)))
 
 
 def wait_for_jobs_in_threads():
@@ -146,4 +199,5 @@ def undo_quiet():
 
 keep_records_with_results()
 keep_one_timer()
+keep_each_pass_short()
 wait_for_jobs_in_threads()

@@ -9,14 +9,22 @@ if workflow.deployment_settings.deployment_method:
 else:
     LAUNCHER = Launcher(sys.executable, PLAN.config.preload)
 
+# A first run begins by cleaning, whose libraries can load while Snakemake works out the jobs.
+if not (workflow.output_settings.dryrun or workflow.remote_exec or os.path.exists(RESULTS)):
+    LAUNCHER.prepare(("restmark.jobs.clean",))
+
 
 def run_job(params, input, output, log, **context):
-    """Hand a job its request and its named files. An input without a name only has to exist."""
+    """Hand a job its request and its named files. An input without a name only has to exist.
+
+    So has one whose name ends in an underscore.
+    """
 
     def paths(files):
         return {
             name: Path(own) if isinstance(own, str) else [Path(each) for each in own]
             for name, own in files.items()
+            if not name.endswith("_")
         }
 
     def in_own_environment(command):

@@ -1,5 +1,8 @@
 # One recording at a time. Nothing here knows a diagnosis.
 
+# Without the epochs, the features' table stays only where it is asked for as a target.
+if_kept = str if PLAN.config.keep_epochs else temp
+
 
 use rule job as clean with:
     """Read one recording, mend its channels and remove its artefacts."""
@@ -23,10 +26,11 @@ use rule job as clean with:
 use rule job as band with:
     """Filter one recording to one band, cut its epochs and compute their features."""
     input:
+        f"{RECORDING}/clean_raw.fif",
         signal=f"{RECORDING}/clean.npz",
     output:
         epochs=f"{ANALYSIS}/recordings/{{recording}}/{{study}}/{{band}}.npz",
-        features=f"{ANALYSIS}/recordings/{{recording}}/{{study}}/{{band}}.parquet",
+        features=if_kept(f"{ANALYSIS}/recordings/{{recording}}/{{study}}/{{band}}.parquet"),
     log:
         f"{ANALYSIS_LOGS}/band/{{study}}/{{band}}/{{recording}}.log",
     group:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from restmark.errors import RestmarkError, suggestion
+from restmark.features.extraction import features_named, features_of, is_for_users
 from restmark.features.settings import WHOLE_PASSBAND
 from restmark.io.frames import read_frame
 from restmark.io.names import folder_name
-from restmark.io.parquet import read_columns
 from restmark.io.storage import read_archive, read_document
 
 if TYPE_CHECKING:
@@ -211,11 +211,13 @@ class Results:
         import mne
 
         from restmark.cleaning.channels import as_raw
+        from restmark.conditions.epochs import read_epochs
 
         row, folder = self._study_folder(participant_id, study, condition, file)
-        bands = sorted(path.stem for path in folder.glob("*.npz"))
+        bands = sorted(path.stem for path in folder.glob("[!.]*.npz"))
         band = _chosen("band", band, bands, WHOLE_PASSBAND, f"the study {folder.name}")
-        manifest, arrays = read_archive(folder / f"{band}.npz", "epochs")
+        signal = self.folder / "recordings" / row.recording / "clean.npz"
+        manifest, arrays = read_epochs(folder / f"{band}.npz", signal)
         if not len(arrays.get("epochs", ())):
             raise _lacking(row, "epochs", folder)
         sfreq, data_uv = manifest["settings"]["sfreq"], arrays["epochs"]
@@ -261,13 +263,13 @@ class Results:
         row, folder = self._study_folder(participant_id, study, condition, file)
         # A band that has since been taken out of the study leaves its files behind.
         bands = self.provenance.get("studies", {}).get(folder.name, {}).get("bands")
-        paths = sorted(folder.glob("*.parquet"))
+        paths = sorted(folder.glob("[!.]*.npz"))
         paths = [p for p in paths if bands is None or p.stem in (WHOLE_PASSBAND, *bands)]
-        columns = {name: own for path in paths for name, own in read_columns(path).items()}
+        columns = {name: own for path in paths for name, own in _features_in(path).items()}
         if not columns:
             raise _lacking(row, f"features in the study {folder.name}", folder)
         table = pd.DataFrame(columns)
-        starts_s = read_archive(paths[0].with_suffix(".npz"), "epochs", ["start_s"])[1]["start_s"]
+        starts_s = read_archive(paths[0], "epochs", ["start_s"])[1]["start_s"]
         return table.set_index(pd.Index(starts_s[: len(table)], name="start_s"))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
@@ -302,13 +304,24 @@ class Results:
             folder = folder / "conditions" / folder_name(condition)
         row = _recording_of(rows, participant_id, file)
         folder = folder / "recordings" / row.recording
-        studies = sorted(
-            {p.parent.name for p in folder.glob("*/*.parquet") if p.parent.name[0] != "."}
-        )
+        studies = sorted({p.parent.name for p in folder.glob("[!.]*/[!.]*.npz")})
         if not (row.recording and studies):
             raise _lacking(row, "epochs", folder)
         headline = self.provenance.get("names", [""])[0]
         return row, folder / _chosen("study", study, studies, headline)
+
+
+def _features_in(path: Path) -> dict[str, np.ndarray]:
+    """Return the columns of a band's Parquet file, from its NPZ, which is always kept."""
+    manifest = read_archive(path, "epochs", [])[0]
+    if not (names := manifest.get("feature_names")):
+        return {}
+    layout = manifest.get("layout")
+    described = features_of(layout, manifest["sites"]) if layout else features_named(names)
+    columns = zip(
+        described, read_archive(path, "epochs", ["features"])[1]["features"].T, strict=True
+    )
+    return {feature.name: own for feature, own in columns if is_for_users(feature)}
 
 
 def _recording_of(rows: pd.DataFrame, participant_id: str, file: str | None) -> pd.Series:

@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from restmark.recordings.positions import site_positions
+from restmark.signal.medians import median
 
 TOO_LARGE = 5.0
 TOO_SMALL = 1 / 20
@@ -22,7 +23,7 @@ def robust_sd(data: np.ndarray) -> np.ndarray:
 
     `data` is (channels, samples) and high-passed. Blinks and brief artefacts hardly move this.
     """
-    return np.array([np.median(np.abs(channel)) for channel in data]) / 0.6745
+    return np.array([median(np.abs(channel)) for channel in data]) / 0.6745
 
 
 def find_bad_channels(data: np.ndarray) -> np.ndarray:
@@ -35,7 +36,7 @@ def find_bad_channels(data: np.ndarray) -> np.ndarray:
     bad = _unlike_the_rest(data)
     if (~bad).sum() >= MIN_TO_COMPARE:
         thinned = data[~bad, :: 1 + data.shape[1] // _SAMPLES_TO_COMPARE]
-        common = np.median(thinned, axis=0)
+        common = median(thinned, axis=0)
         own = thinned - common
         if robust_sd(common[None])[0] > LARGE_COMMON * np.median(robust_sd(own)):
             size = robust_sd(own)

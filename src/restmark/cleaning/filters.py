@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from restmark.cleaning.result import Filters
 from restmark.signal.filtering import Span
+from restmark.signal.medians import median
 from restmark.signal.spectra import in_band, typical_spectrum_db
 
 # The EEG's own spectrum falls by under 10 dB an octave, outside its alpha peak.
@@ -91,7 +92,7 @@ def _has_dip(hz: np.ndarray, db: np.ndarray, mains_hz: float) -> bool:
 
 
 def _running_median(hz: np.ndarray, db: np.ndarray, reach_hz: float) -> np.ndarray:
-    return np.median(_around(hz, db, reach_hz), axis=1)
+    return median(_around(hz, db, reach_hz))
 
 
 def _around(hz: np.ndarray, db: np.ndarray, reach_hz: float) -> np.ndarray:

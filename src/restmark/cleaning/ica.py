@@ -8,9 +8,11 @@ from itertools import compress
 import mne
 import numpy as np
 
+from restmark.cleaning import picard
 from restmark.cleaning.channels import as_raw
-from restmark.cleaning.iclabel import LABELS, label_components
+from restmark.cleaning.iclabel import LABELS, label_sources
 from restmark.cleaning.settings import CleaningSettings
+from restmark.recordings.positions import site_positions
 from restmark.signal.spectra import in_band, welch
 
 NOT_ARTEFACTS = ("brain", "other")
@@ -22,12 +24,9 @@ SAMPLES_PER_WEIGHT = 10
 # Directions this far below the largest hold only rounding, as after interpolation elsewhere.
 RANK_TOLERANCE = 1e-6
 MUSCLE_FAST_SHARE = 0.25
-# FastICA's own iteration never settles on near-Gaussian components, and so turns a rounding in
-# the file into a different result. Picard-O solves the same problem and does settle.
-_METHODS: dict[str, tuple[str, dict[str, float]]] = {
-    "fastica": ("picard", {"ortho": True, "extended": True, "tol": 1e-6}),
-    "picard": ("picard", {"ortho": False, "extended": True, "tol": 1e-6}),
-    "infomax": ("infomax", {"extended": True}),
+_OPTIONS_IN_MNE: dict[str, dict[str, float]] = {
+    "picard": {"ortho": False, "extended": True, "tol": picard.TOLERANCE},
+    "infomax": {"extended": True},
 }
 
 
@@ -105,12 +104,28 @@ def decompose(
         return _nothing(n_channels, f"No ICA: it needs {MIN_CHANNELS} independent channels.")
     n_components = min(rank, MAX_COMPONENTS, int(np.sqrt(data.shape[1] / SAMPLES_PER_WEIGHT)))
 
-    raw = as_raw(referenced, sites, sfreq)
-    method, fit_params = _METHODS[settings.ica]
+    # FastICA's own iteration never settles on near-Gaussian components, and so turns a rounding in
+    # the file into a different result. Picard-O solves the same problem and does settle.
+    if settings.ica == "fastica":
+        unmixing = picard.unmix(referenced, n_components, seed, MAX_ITERATIONS)
+    else:
+        unmixing = _unmix_in_mne(as_raw(referenced, sites, sfreq), n_components, settings.ica, seed)
+
+    # Summing spares no component that is surely an artefact, though of an unsure kind.
+    probabilities = label_sources(referenced, unmixing, site_positions(sites), sfreq)
+    of_artefacts = _of_artefacts(probabilities)
+    chosen = of_artefacts.sum(axis=1) >= settings.artefact_probability
+    unmixing = unmixing @ centring
+    muscle = chosen & (of_artefacts.argmax(axis=1) == LABELS.index("muscle"))
+    chosen[muscle] = _is_broadband(unmixing[muscle] @ data, sfreq)
+    return Decomposition(unmixing, probabilities, chosen)
+
+
+def _unmix_in_mne(raw: mne.io.BaseRaw, n_components: int, method: str, seed: int) -> np.ndarray:
     ica = mne.preprocessing.ICA(
         n_components,
         method=method,
-        fit_params=dict(fit_params),
+        fit_params=dict(_OPTIONS_IN_MNE[method]),
         max_iter=MAX_ITERATIONS,
         random_state=seed,
     )
@@ -118,15 +133,7 @@ def decompose(
     # artefacts, which are all that is used, have long since settled.
     with warnings.catch_warnings(action="ignore"):
         ica.fit(raw, verbose="error")
-
-    # Summing spares no component that is surely an artefact, though of an unsure kind.
-    probabilities = label_components(raw, ica)
-    of_artefacts = _of_artefacts(probabilities)
-    chosen = of_artefacts.sum(axis=1) >= settings.artefact_probability
-    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[:n_components] @ centring
-    muscle = chosen & (of_artefacts.argmax(axis=1) == LABELS.index("muscle"))
-    chosen[muscle] = _is_broadband(unmixing[muscle] @ data, sfreq)
-    return Decomposition(unmixing, probabilities, chosen)
+    return ica.unmixing_matrix_ @ ica.pca_components_[:n_components]
 
 
 def _of_artefacts(probabilities: np.ndarray) -> np.ndarray:

@@ -1,13 +1,22 @@
 """What cleaning gives: the signal and its quality record. Reading either needs only NumPy."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from restmark.errors import RestmarkError
+from restmark.io.fif import read_samples
 from restmark.io.plain import from_plain
-from restmark.io.storage import read_archive, read_document, write_archive, write_document
+from restmark.io.storage import (
+    LEAN_VERSION,
+    read_archive,
+    read_document,
+    write_archive,
+    write_document,
+)
 from restmark.recordings.acquisition import Acquisition
 
 # An edge that is read off a spectrum can be off by this factor.
@@ -144,8 +153,11 @@ def load_quality(path: Path) -> Quality:
     return from_plain(Quality, read_document(path, "quality"))
 
 
-def save_signal(path: Path, signal: CleanSignal | None) -> None:
-    """Write a clean signal as NPZ; None stands for a recording that cannot be used."""
+def save_signal(path: Path, signal: CleanSignal | None, fif: Path | None = None) -> None:
+    """Write a clean signal as NPZ; None stands for a recording that cannot be used.
+
+    Samples that are in `fif`, which must come to lie beside it, are not stored a second time.
+    """
     if signal is None:
         write_archive(path, "signal", {}, {})
         return
@@ -154,13 +166,34 @@ def save_signal(path: Path, signal: CleanSignal | None) -> None:
     if wide := signal.wide:
         manifest["wide"] = {"sites": wide.sites, "artefacts_s": wide.artefacts_s}
         arrays["wide"] = wide.data
-    write_archive(path, "signal", manifest, arrays)
+    name = "wide" if signal.wide else "data"
+    # Over 2 GB, MNE splits the file, and the first part does not hold them all.
+    samples = read_samples(fif, arrays[name].shape) if fif else None
+    if not fif or samples is None or not np.array_equal(samples, arrays[name]):
+        write_archive(path, "signal", manifest, arrays)
+        return
+    del arrays[name]
+    about = {"file": fif.name, "shape": samples.shape, "crc32": zlib.crc32(samples.data)}
+    write_archive(path, "signal", manifest | {"fif": about}, arrays, LEAN_VERSION)
 
 
 def load_signal(path: Path) -> CleanSignal | None:
     """Read what `save_signal` wrote."""
     manifest, arrays = read_archive(path, "signal")
+    if about := manifest.pop("fif", None):
+        samples = _samples_in(path.with_name(about["file"]), about["shape"], about["crc32"])
+        arrays["wide" if "wide" in manifest else "data"] = samples
     if "wide" in arrays:
         own = manifest.pop("wide") | {"data": arrays.pop("wide")}
         manifest["wide"] = manifest | own
     return from_plain(CleanSignal, manifest | arrays) if arrays else None
+
+
+def _samples_in(fif: Path, shape: Sequence[int], crc32: int) -> np.ndarray:
+    samples = read_samples(fif, (shape[0], shape[1])) if fif.is_file() else None
+    if samples is None or zlib.crc32(samples.data) != crc32:
+        raise RestmarkError(
+            f"{fif} is missing, or was changed after cleaning wrote it. Move any such file away "
+            "and run again, to have the recording cleaned anew."
+        )
+    return samples

@@ -47,6 +47,7 @@ class Config:
     prevalence: tuple[float, ...] = (0.1,)
     outcomes: tuple[str, ...] = ()
     review: str | None = None
+    keep_epochs: bool = True
 
     def __post_init__(self) -> None:
         require(bool(self.studies), "studies is empty; name at least one")

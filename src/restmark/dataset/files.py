@@ -1,6 +1,6 @@
 """The cohort's data sets on disk: for each band, bare float32 values and an index of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +17,17 @@ from restmark.io.storage import read_archive, write_archive
 
 
 def write_dataset(
-    values_path: Path, index_path: Path, band: str, array: str, recordings: pd.DataFrame
+    values_path: Path,
+    index_path: Path,
+    band: str,
+    array: str,
+    recordings: pd.DataFrame,
+    read: Callable[[Path], tuple[dict[str, Any], dict[str, np.ndarray]]],
 ) -> None:
     """Join an `array` of the recordings' files, holding one person in memory at a time.
 
-    `recordings` gives each one's `person`, `key` and `path`, in order of person.
+    `recordings` gives each one's `person`, `key` and `path`, in order of person. `read` gives
+    a file's manifest, and that array with `start_s`.
     """
     described: dict[str, Any] = {"layout": [], "sites": ()}
     values, starts, means = np.empty((0, 0)), [], []
@@ -29,7 +35,7 @@ def write_dataset(
         for _, own in recordings.groupby("person"):
             parts = []
             for path in own.path:
-                described, arrays = read_archive(path, "epochs", [array, "start_s"])
+                described, arrays = read(path)
                 if not len(arrays[array]):
                     raise CohortError(
                         f"{own.participant_id.iloc[0]} has no epoch. Lower `epoch_s`."

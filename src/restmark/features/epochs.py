@@ -8,7 +8,7 @@ import numpy as np
 
 from restmark.cleaning.result import CleanSignal
 from restmark.features.settings import BandSettings
-from restmark.signal.filtering import Span, butterworth, filter_segments, resampled_spans
+from restmark.signal.filtering import FilterBank, Span, butterworth, resampled_spans
 
 Found = TypeVar("Found")
 
@@ -20,8 +20,7 @@ def epoch_starts(signal: CleanSignal, settings: BandSettings) -> tuple[np.ndarra
     Each stretch between joins and artefacts is cut from its own start, so none is wasted. Every
     band of a study gets the same epochs.
     """
-    length = settings.n_times
-    step = max(1, round(length * (1 - settings.overlap)))
+    length, step = settings.n_times, settings.step
     stretches = clean_stretches(signal, settings.sfreq)
     starts = [at for begin, end in stretches for at in range(begin, end - length + 1, step)]
     spans = resampled_spans(signal.segments, signal.sfreq, settings.sfreq)
@@ -75,9 +74,12 @@ class BandEpochs:
 
     def continuous(self, band_hz: tuple[float, float | None], analytic: bool = False) -> np.ndarray:
         """Return the uncut signal (channels, samples) in any band, at the study's rate."""
-        signal, sfreq = self.signal, self.settings.sfreq
-        gain = butterworth(*band_hz, sfreq)
-        return filter_segments(signal.data, signal.segments, signal.sfreq, gain, sfreq, analytic)
+        return self._bank.filtered(butterworth(*band_hz, self.settings.sfreq), analytic)
+
+    @cached_property
+    def _bank(self) -> FilterBank:
+        signal = self.signal
+        return FilterBank(signal.data, signal.segments, signal.sfreq, self.settings.sfreq)
 
     def cut(self, band_hz: tuple[float, float], analytic: bool = False) -> np.ndarray:
         """Return the same epochs in any band."""

@@ -71,6 +71,11 @@ def features_of(layout: Layout, montage: Sequence[str]) -> list[Feature]:
     return features
 
 
+def is_for_users(feature: Feature) -> bool:
+    """Leave out what the cohort has yet to settle, and the ensemble's own very wide views."""
+    return not FAMILIES[feature.family].keeps and feature.kind != "logarithm"
+
+
 def features_named(names: Iterable[str]) -> list[Feature]:
     """Describe columns that come with names alone, as a user's table does."""
     stems = {

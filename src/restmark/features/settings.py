@@ -41,6 +41,11 @@ class BandSettings:
         return round(self.epoch_s * self.sfreq)
 
     @property
+    def step(self) -> int:
+        """The samples from the start of one epoch to that of the next."""
+        return max(1, round(self.n_times * (1 - self.overlap)))
+
+    @property
     def highest_hz(self) -> float:
         """The highest frequency that is read."""
         return max(high for _, high in (self.band_hz, self.passband_hz, *self.sub_bands.values()))

@@ -22,11 +22,13 @@ def write_columns(path: Path, columns: Mapping[str, np.ndarray]) -> None:
         )
         for values in columns.values()
     ]
-    table = pa.Table.from_arrays(
-        arrays, list(columns), metadata={"restmark_format_version": str(FORMAT_VERSION)}
-    )
-    with path.open("wb") as file:
-        pq.write_table(table, file, use_dictionary=False, write_statistics=False)
+    table, written = pa.Table.from_arrays(arrays, list(columns)), pa.BufferOutputStream()
+    # With hundreds of short columns, whatever is added for each one outweighs the values.
+    extras = dict.fromkeys(("use_dictionary", "write_statistics", "store_schema"), False)
+    with pq.ParquetWriter(written, table.schema, compression="none", **extras) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"restmark_format_version": str(FORMAT_VERSION)})
+    path.write_bytes(written.getvalue())
 
 
 def read_columns(path: Path) -> dict[str, np.ndarray]:

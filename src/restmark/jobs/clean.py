@@ -56,6 +56,6 @@ def run(
     log.info("interpolated: %s", ", ".join(found.interpolated_sites) or "nothing")
     log.info("removed: %s", ", ".join(each.label for each in found.removed) or "nothing")
     write_fif(fif, cleaned.signal.wide or cleaned.signal)
-    save_signal(signal, cleaned.signal)
+    save_signal(signal, cleaned.signal, fif)
     write_archive(signature, "signature", {}, {"trace": cleaned.signature})
     save_quality(quality, found)

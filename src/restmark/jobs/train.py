@@ -31,6 +31,7 @@ def run(
     trial: Trial,
     fold: int,
     resume: Resume | None,
+    keeps_weights: bool = True,
 ) -> None:
     """Fit each of the trial's bands. Only the headline model's weights are kept."""
     recipe, scheme, dealt = trial.recipe, trial.scheme, load_folds(folds)
@@ -52,8 +53,9 @@ def run(
             fits[band]["selected"] = selected
         if trial.occlusion:
             fits[band]["occlusion"] = occlude_sites(fit.model, test)
-        if trial.is_headline and band == WHOLE_PASSBAND and isinstance(fit.model, Model):
-            state = fit.model.state()
+        is_kept = keeps_weights and trial.is_headline and band == WHOLE_PASSBAND
+        if is_kept and isinstance(fit.model, Model):
+            state = fit.model.rough_state()
         rows = {"row": test.rows.index, "person": test.rows.person, "label": test.rows.target}
         rows["unit"] = dealt.of_rows(test.rows.person.to_numpy())[2]
         part = pd.DataFrame({"variant": variant, "split": fold, **rows})

@@ -79,6 +79,10 @@ class Model(BaseEstimator, ABC):
     def state(self) -> dict[str, np.ndarray]:
         """Return the fitted model as plain arrays, which load without pickle."""
 
+    def rough_state(self) -> dict[str, np.ndarray]:
+        """Return a `state` for a fold's record, in which copies of training rows may be float16."""
+        return self.state()
+
     @abstractmethod
     def load(self, state: Mapping[str, np.ndarray]) -> Self:
         """Take up a `state`, and so predict identically, with the classes numbered from 0."""
@@ -126,7 +130,8 @@ class Classifier(ClassifierMixin, Model):
         """Return `(rows, classes)`, in the order of `classes_`."""
 
     def _encoded(self, y: np.ndarray) -> np.ndarray:
-        check_classification_targets(y)
+        if y.dtype.kind != "i":
+            check_classification_targets(y)
         classes, labels = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise OneClassError("a training fold has only one class. Add people to the others.")

@@ -25,6 +25,7 @@ from restmark.plan.study_sites import can_prefer_average
 from restmark.prediction.norms import band_for
 from restmark.prediction.pipeline import Pipeline
 from restmark.recordings.regions import regions_of
+from restmark.runtime import libraries
 from restmark.runtime.request import Request, request
 
 
@@ -36,11 +37,13 @@ def simulate(plan: Plan, key: str) -> Request:
 def clean(plan: Plan, key: str) -> Request:
     """One recording; nothing here knows its diagnosis."""
     entry, preparation = plan.roster.candidates[key], plan.roster.preparation
-    loads = ("restmark.recordings.*", "picard")
+    # Neither is imported by name: one is only read from, and MNE imports the other.
+    versions = libraries.versions(("mne_icalabel", "picard"))
     skipped_s = plan.roster.allotment.skipped_s(entry)
     asked = request(
         "clean",
-        loads,
+        ["restmark.recordings.*", *["picard"] * (preparation.cleaning.ica == "picard")],
+        [versions],
         recording=entry.path,
         preparation=preparation,
         skipped_s=skipped_s,
@@ -54,7 +57,8 @@ def band(plan: Plan, block: StudyBand) -> Request:
     """One band, the same for every recording."""
     families = _families(plan.bands[block])
     loads = [family.module for family in families]
-    return request("band", loads, families, band=plan.bands[block])
+    keep_epochs = plan.config.keep_epochs
+    return request("band", loads, families, band=plan.bands[block], keep_epochs=keep_epochs)
 
 
 def band_of_recording(plan: Plan, block: StudyBand, key: str) -> Request:
@@ -128,8 +132,10 @@ def explain(plan: Plan, name: TrialName) -> Request:
 
 
 def train(plan: Plan, name: TrialName, fold: int) -> Request:
-    """One fold."""
-    asked = fitting("train", plan.trials[name], fold=fold)
+    """One fold. A network's weights are always kept, as its map is drawn from them."""
+    trial = plan.trials[name]
+    keeps_weights = plan.config.keep_epochs or trial.recipe.training is not None
+    asked = fitting("train", trial, fold=fold, keeps_weights=keeps_weights)
     return _resumable(asked, f"{plan.results}/folds/{name.folder}/{fold}.checkpoint")
 
 

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from restmark.signal.medians import median
+
 _MIN_CHANNELS = 3
 _MAX_CHANNELS = 32
 # How many times the largest jump within `_ALONE_S` a step must be, in the median channel.
@@ -33,7 +35,7 @@ def unmarked_steps(
     if len(rows) < _MIN_CHANNELS or not long:
         return []
     jumps, shifts = _usual_changes(data, rows, long, width)
-    sizes = np.median(np.abs(jumps), axis=1)
+    sizes = median(np.abs(jumps))
     # Coarsely quantised channels mostly stand still.
     sizes = np.where(sizes > 0, sizes, np.abs(jumps).mean(axis=1))
     if not (sizes > 0).all():
@@ -70,7 +72,7 @@ def _usual_changes(
     starts = starts[:: -(-len(starts) // 128)]
     pieces = np.stack([data[rows, start : start + 2 * width] for start in starts], axis=1)
     jumps = np.diff(pieces[:, :, : width + 1].astype(float)).reshape(len(rows), -1)
-    shifts = np.median(pieces[:, :, width:], axis=2) - np.median(pieces[:, :, :width], axis=2)
+    shifts = median(pieces[:, :, width:]) - median(pieces[:, :, :width])
     return jumps[:, :: -(-jumps.shape[1] // _MAX_SAMPLES_FOR_SIZES)], shifts
 
 
@@ -98,7 +100,7 @@ def _lone_jumps(
 
     reach = max(2, round(_ALONE_S * sfreq))
     beside = np.maximum(np.append(sizes[1:], 0), np.append(0, sizes[:-1]))
-    candidates = np.flatnonzero(sizes > _MIN_JUMP * np.maximum(beside, np.median(sizes)))
+    candidates = np.flatnonzero(sizes > _MIN_JUMP * np.maximum(beside, median(sizes)))
     return [
         start + index + 1
         for index in candidates.tolist()

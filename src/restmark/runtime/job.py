@@ -1,5 +1,6 @@
 """Run one job in this process: keep its log, and put its outputs in place only when whole."""
 
+import contextlib
 import errno
 import glob
 import importlib
@@ -53,6 +54,7 @@ def execute(job: Job) -> str | None:
     try:
         _open_log(job.log)
         preload(*job.request["modules"])
+        _forget_peak()
         started, started_cpu = time.monotonic(), time.process_time()
         for key, output in job.outputs.items():
             partials[key] = _partial(output)
@@ -121,6 +123,12 @@ def _open_log(path: Path) -> None:
             os.dup2(file.fileno(), stream.fileno())
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S", force=True)
     logging.getLogger("restmark").setLevel(logging.INFO)
+
+
+def _forget_peak() -> None:
+    """Have Linux measure the peak from now on, as this process may have run other jobs."""
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_bytes(b"5")
 
 
 def _peak_mib() -> float:

@@ -15,6 +15,7 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import send_handle
 from pathlib import Path
+from typing import NamedTuple
 
 from restmark.runtime.job import ANSWER, Job
 
@@ -26,6 +27,15 @@ _ONE_THREAD = dict.fromkeys(
 )
 # Torch's usual look for a GPU starts its driver, which a forked job then cannot use.
 _FORK_SAFE = {"PYTORCH_NVML_BASED_CUDA_CHECK": "1"}
+# glibc would hand each large array's pages back at once, and the kernel clear them for the next.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+
+
+class _Worker(NamedTuple):
+    """A fork of the preloader, and the modules that it was born with."""
+
+    connection: Connection
+    modules: frozenset[str]
 
 
 class Launcher:
@@ -35,7 +45,16 @@ class Launcher:
         self._command = [python, "-P", _START]
         self._preloads = preloads and sys.platform == "linux"
         self._preloader: Connection | None = None
+        self._loaded: frozenset[str] = frozenset()
+        self._idle: list[_Worker] = []
+        self._connections: set[Connection] = set()
         self._lock = threading.Lock()
+
+    def prepare(self, modules: tuple[str, ...]) -> None:
+        """Begin to load what the first jobs will need, while the caller goes on."""
+        if self._preloads:
+            with self._lock:
+                self._idle.append(self._worker_for(modules))
 
     def run(self, job: Job, threads: int, shell: Callable[[str], str]) -> str | None:
         """Return None, or why the job failed.
@@ -65,25 +84,54 @@ class Launcher:
         return json.loads(printed.rpartition(ANSWER)[2].splitlines()[0])
 
     def _forked(self, job: Job) -> str | None:
+        with self._lock:
+            worker = self._worker_for(job.request["modules"])
+        goes_on = False
+        try:
+            worker.connection.send(job)
+            failure, goes_on = worker.connection.recv()
+            return failure
+        finally:
+            with self._lock:
+                self._idle.append(worker) if goes_on else self._dismiss(worker)
+
+    def _worker_for(self, modules: tuple[str, ...]) -> _Worker:
+        """Return an idle worker that has these modules loaded, or else a new one in its place."""
+        if self._idle:
+            worker = max(reversed(self._idle), key=lambda each: each.modules >= {*modules})
+            self._idle.remove(worker)
+            # With no answer to wait for, a process that was killed is seen to be readable.
+            if worker.modules >= {*modules} and not worker.connection.poll():
+                return worker
+            self._dismiss(worker)
+        if self._preloader is None or self._preloader.poll():
+            self._preloader, self._loaded = self._start_preloader(), frozenset()
         ours, theirs = Pipe()
-        with ours:
-            with theirs, self._lock:
-                # With no answer to wait for, a preloader that was killed is seen to be readable.
-                if self._preloader is None or self._preloader.poll():
-                    self._preloader = self._start_preloader()
-                send_handle(self._preloader, theirs.fileno(), 0)
-            ours.send(job)
-            return ours.recv()
+        with theirs:
+            send_handle(self._preloader, theirs.fileno(), 0)
+        ours.send(modules)
+        self._loaded |= {*modules}
+        self._connections.add(ours)
+        return _Worker(ours, self._loaded)
+
+    def _dismiss(self, worker: _Worker) -> None:
+        self._connections.discard(worker.connection)
+        worker.connection.close()
 
     def _start_preloader(self) -> Connection:
         ours, theirs = Pipe()
         with theirs:
-            variables = os.environ | _ONE_THREAD | _FORK_SAFE
+            variables = _KEEP_FREED_MEMORY | os.environ | _ONE_THREAD | _FORK_SAFE
             process = subprocess.Popen(self._command, stdin=theirs.fileno(), env=variables)
+        self._connections.add(ours)
         # The last to be registered runs first.
         atexit.register(process.wait)
-        atexit.register(ours.close)
+        atexit.register(self._close)
         return ours
+
+    def _close(self) -> None:
+        for connection in list(self._connections):
+            connection.close()
 
 
 def errors(logs: Path) -> str:

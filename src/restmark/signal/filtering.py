@@ -76,31 +76,56 @@ def filter_segments(
     Each segment loses its mean. Returns (channels, new samples) as float32, or as complex64 if
     `analytic`.
     """
-    new_sfreq = new_sfreq or sfreq
-    spans = resampled_spans(segments, sfreq, new_sfreq)
-    out = np.empty((len(data), spans[-1][1] if spans else 0), np.complex64 if analytic else "f4")
-    for (start, stop), (first, last) in zip(segments, spans, strict=True):
-        _filter(data[:, start:stop], out[:, first:last], sfreq, new_sfreq, gain)
-    return out
+    return FilterBank(data, segments, sfreq, new_sfreq or sfreq, 0).filtered(gain, analytic)
 
 
-def _filter(data: np.ndarray, out: np.ndarray, sfreq: float, new_sfreq: float, gain: Gain) -> None:
-    ratio = _ratio(sfreq, new_sfreq)
-    # Padding in whole periods of the ratio keeps the first sample on both time grids.
-    period = ratio.denominator
-    before = period * -int(-PAD_S * sfreq // period)
-    total = period * _fast_length(-(-(data.shape[1] + 2 * before) // period))
-    new_total, new_before = int(total * ratio), int(before * ratio)
-    n_bins = (min(total, new_total) + 1) // 2
-    weights = gain(np.arange(n_bins) * sfreq / total) * (new_total / total)
-    step = max(1, _SAMPLES_AT_ONCE // total)
-    for first in range(0, len(data), step):
-        block = data[first : first + step].astype(np.float64)
-        spectrum = np.fft.rfft(_pad(block, before, total))[:, :n_bins] * weights
+class FilterBank:
+    """Does as `filter_segments` for several filters, and keeps up to `most_kept` of the spectra."""
+
+    def __init__(
+        self,
+        data: np.ndarray,
+        segments: Sequence[Span],
+        sfreq: float,
+        new_sfreq: float,
+        most_kept: int = _SAMPLES_AT_ONCE,
+    ) -> None:
+        self._data, self._segments, self._sfreq = data, segments, sfreq
+        self._ratio = _ratio(sfreq, new_sfreq)
+        self._spans = resampled_spans(segments, sfreq, new_sfreq)
+        self._spectra: dict[tuple[Span, int], np.ndarray] = {}
+        self._room = most_kept
+
+    def filtered(self, gain: Gain, analytic: bool = False) -> np.ndarray:
+        """Return (channels, new samples) as float32, or as complex64 if `analytic`."""
+        shape = len(self._data), self._spans[-1][1] if self._spans else 0
+        out = np.empty(shape, np.complex64 if analytic else np.float32)
+        for (start, stop), (first, last) in zip(self._segments, self._spans, strict=True):
+            self._filter((start, stop), out[:, first:last], gain)
+        return out
+
+    def _filter(self, segment: Span, out: np.ndarray, gain: Gain) -> None:
+        data, sfreq, ratio = self._data[:, slice(*segment)], self._sfreq, self._ratio
+        # Padding in whole periods of the ratio keeps the first sample on both time grids.
+        period = ratio.denominator
+        before = period * -int(-PAD_S * sfreq // period)
+        total = period * _fast_length(-(-(data.shape[1] + 2 * before) // period))
+        new_total, new_before = int(total * ratio), int(before * ratio)
+        n_bins = (min(total, new_total) + 1) // 2
+        weights = gain(np.arange(n_bins) * sfreq / total) * (new_total / total)
         if is_analytic := np.iscomplexobj(out):
-            spectrum[:, 1:] *= 2
-        filtered = (np.fft.ifft if is_analytic else np.fft.irfft)(spectrum, new_total)
-        out[first : first + step] = filtered[:, new_before : new_before + out.shape[1]]
+            weights[1:] *= 2
+        step = max(1, _SAMPLES_AT_ONCE // total)
+        for first in range(0, len(data), step):
+            spectrum = self._spectra.get((segment, first))
+            if spectrum is None:
+                block = data[first : first + step].astype(np.float64)
+                spectrum = np.fft.rfft(_pad(block, before, total))[:, :n_bins]
+                if spectrum.size <= self._room:
+                    self._room -= spectrum.size
+                    self._spectra[segment, first] = spectrum = spectrum.copy()
+            filtered = (np.fft.ifft if is_analytic else np.fft.irfft)(spectrum * weights, new_total)
+            out[first : first + step] = filtered[:, new_before : new_before + out.shape[1]]
 
 
 def _pad(block: np.ndarray, before: int, total: int) -> np.ndarray:

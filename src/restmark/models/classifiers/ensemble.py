@@ -58,8 +58,8 @@ class Members(Model):
             exact = len(rows) == len(x)
             self._approximate |= not exact
             candidates = []
-            for shrinkage in self.shrinkages if own.member == "tangent" else [0.0]:
-                view = View.fit(x[rows], own, shrinkage)
+            shrinkages = self.shrinkages if own.member == "tangent" else [0.0]
+            for view in View.fit_each(x if exact else x[rows], own, shrinkages):
                 kernel = view.compare(view.landmarks) if exact else view.kernel(x)
                 candidates.append((view, RidgePath(kernel, rows, units)))
             self._candidates.append(candidates)
@@ -115,8 +115,10 @@ class Members(Model):
 
     def _outputs(self, x: Any) -> np.ndarray:
         """Return the logits or the number, `(people, outputs)`."""
-        x = self._checked(x)
-        if not np.array_equal(x, self._last.get("x", ())):
+        self._check_fitted()
+        # A permutation test asks about the same rows again, and checking them is most of its time.
+        if type(x) is not np.ndarray or not np.array_equal(x, self._last.get("x", np.nan)):
+            x = self._checked(x)
             self._last.clear()
             self._last["x"] = x.copy()
         logits = np.tile(self._offsets, (len(x), 1))
@@ -160,6 +162,13 @@ class Members(Model):
         for member in self._members:
             state |= {f"{member.view.columns.member}_dual": member.dual, **member.view.state()}
         return state
+
+    def rough_state(self) -> dict[str, np.ndarray]:
+        """Return the state with its landmarks in half precision."""
+        return {
+            name: array.astype(np.float16) if name.endswith("_landmarks") else array
+            for name, array in self.state().items()
+        }
 
     def load(self, state: Mapping[str, np.ndarray]) -> Self:
         """Become the model that gave `state`."""

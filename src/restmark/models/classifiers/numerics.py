@@ -25,12 +25,12 @@ def balanced_weights(y: np.ndarray) -> np.ndarray:
     return len(y) / (len(counts) * counts[y])
 
 
-def rbf_kernel(a: np.ndarray, b: np.ndarray, gamma: float) -> np.ndarray:
+def rbf_kernel(a: np.ndarray, b: np.ndarray, gamma: float, dtype: type = np.float64) -> np.ndarray:
     """Return exp(-gamma |a - b|²), `(rows of a, rows of b)`, by one matrix product."""
     # Two more columns make the product the whole exponent, which saves passes over the result.
     left = np.column_stack([2 * gamma * a, -gamma * np.einsum("ij,ij->i", a, a), np.ones(len(a))])
     right = np.column_stack([b, np.ones(len(b)), -gamma * np.einsum("ij,ij->i", b, b)])
-    exponent = left @ right.T
+    exponent = np.matmul(left, right.T, dtype=dtype)
     return np.exp(exponent, out=exponent)
 
 

@@ -18,12 +18,16 @@ class RidgePath:
         """Take the landmarks' row numbers, and each row's unit, numbered from 0."""
         n_people = len(kernel)
         self.kernel_mean = kernel.mean(axis=0)
-        whiten = inverse_root(kernel[landmarks])
-        features = (kernel - self.kernel_mean) @ whiten
-        values, vectors = np.linalg.eigh(features.T @ features)
-        kept = values > 1e-9 * n_people
-        values, vectors = values[kept], vectors[:, kept] / np.sqrt(values[kept])
-        self._basis, self._to_dual = features @ vectors, whiten @ vectors
+        centred = kernel - self.kernel_mean
+        if np.array_equal(landmarks, np.arange(n_people)):
+            values, self._basis = _axes(centred - centred.mean(axis=1, keepdims=True), n_people)
+            self._to_dual = self._basis / values
+        else:
+            whiten = inverse_root(kernel[landmarks])
+            features = centred @ whiten
+            values, vectors = _axes(features.T @ features, n_people)
+            vectors /= np.sqrt(values)
+            self._basis, self._to_dual = features @ vectors, whiten @ vectors
 
         # In units of the variance per person: from about the difference of the class means to
         # nearly no penalty. The strongest comes first, and so wins a tie.
@@ -62,6 +66,13 @@ class RidgePath:
         basis = self._basis[rows]
         hats = np.array([(basis * gains) @ basis.swapaxes(1, 2) for gains in self._gains])
         return np.linalg.inv(np.eye(rows.shape[1]) - hats - 1 / len(self._basis))
+
+
+def _axes(scatter: np.ndarray, n_people: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the eigenvalues that are more than rounding, and their vectors."""
+    values, vectors = np.linalg.eigh(scatter)
+    kept = values > 1e-9 * n_people
+    return values[kept], vectors[:, kept]
 
 
 def _units_by_size(units: np.ndarray) -> list[np.ndarray]:

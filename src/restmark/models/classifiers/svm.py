@@ -18,6 +18,7 @@ from restmark.models.classifiers.numerics import (
 from restmark.models.classifiers.selection import Selection
 
 _TILE_ROWS = 512
+_LEAST_EIGENVALUE = 0.01
 
 
 @dataclass(eq=False, repr=False)
@@ -46,8 +47,12 @@ class SupportVectorMachine(EpochClassifier):
             dual, intercept = _solve_on_landmarks(x, y, selection, support, gamma, c)
         return {"support": support, "dual": dual, "intercept": intercept, "gamma": np.array(gamma)}
 
+    def rough_state(self) -> dict[str, np.ndarray]:
+        """Return the state with its support vectors in half precision."""
+        return self.state() | {"support": self._arrays["support"].astype(np.float16)}
+
     def _probabilities(self, z: np.ndarray) -> np.ndarray:
-        support, dual = self._arrays["support"], self._arrays["dual"]
+        support, dual = np.asarray(self._arrays["support"], float), self._arrays["dual"]
         gamma, n_classes = float(self._arrays["gamma"]), int(self._arrays["n_classes"])
         decisions = self._arrays["intercept"] + np.concatenate(
             [rbf_kernel(z[rows], support, gamma) @ dual for rows in row_blocks(len(z), len(dual))]
@@ -106,27 +111,46 @@ def _solve_on_landmarks(
 
     Each pair minimises |w|² + c Σ weight (f(x) ∓ 1)², for which sums over each class suffice.
     """
-    whiten = inverse_root(rbf_kernel(landmarks, landmarks, gamma))
+    inner = rbf_kernel(landmarks, landmarks, gamma)
+    is_distinct = _is_above(inner, _LEAST_EIGENVALUE * max(c, 1))
+    # Single precision is twice as fast, and its rounding is small beside such a penalty.
+    dtype = np.float32 if is_distinct else np.float64
+    # Sums about a value near the mean lose fewer digits.
+    origin = inner.mean(axis=0).astype(dtype)
     weights = balanced_weights(y)
     totals, sums, grams = [], [], []
     for label in range(y.max() + 1):
         rows = np.flatnonzero(y == label)
         total, gram = np.zeros(len(landmarks)), np.zeros((len(landmarks), len(landmarks)))
         for block in row_blocks(len(rows), max(len(landmarks), x.shape[1])):
-            kernel = rbf_kernel(selection.apply(x[rows[block]]), landmarks, gamma)
-            total += kernel.sum(axis=0)
+            kernel = rbf_kernel(selection.apply(x[rows[block]]), landmarks, gamma, dtype)
+            kernel -= origin
+            total += kernel.sum(axis=0, dtype=np.float64)
             gram += kernel.T @ kernel
         totals.append(weights[rows].sum())
-        sums.append(weights[rows[0]] * total @ whiten)
-        grams.append(weights[rows[0]] * whiten.T @ gram @ whiten)
+        sums.append(weights[rows[0]] * total)
+        grams.append(weights[rows[0]] * gram)
 
+    whiten = None if is_distinct else inverse_root(inner)
     duals, intercepts = [], []
     for first, second in combinations(range(len(totals)), 2):
         # The two classes weigh the same, so the targets' mean is 0.
         total_weight = totals[first] + totals[second]
         mean = (sums[first] + sums[second]) / total_weight
-        scatter = grams[first] + grams[second] - total_weight * np.outer(mean, mean)
-        w = np.linalg.solve(scatter + np.eye(len(mean)) / c, sums[first] - sums[second])
-        duals.append(whiten @ w)
-        intercepts.append(-mean @ w)
+        matrix = grams[first] + grams[second] - total_weight * np.outer(mean, mean) + inner / c
+        difference = sums[first] - sums[second]
+        if whiten is None:
+            duals.append(np.linalg.solve(matrix, difference))
+        else:
+            duals.append(whiten @ np.linalg.solve(whiten.T @ matrix @ whiten, difference @ whiten))
+        intercepts.append(-(origin + mean) @ duals[-1])
     return np.column_stack(duals), np.array(intercepts)
+
+
+def _is_above(matrix: np.ndarray, least: float) -> bool:
+    """Say whether every eigenvalue of a symmetric matrix is above `least`."""
+    try:
+        np.linalg.cholesky((matrix - least * np.eye(len(matrix))).astype(np.float32))
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -4,7 +4,7 @@ pyRiemann gives the same numbers, but importing it takes far longer than fitting
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,6 +33,14 @@ def mean_whitener(matrices: np.ndarray) -> np.ndarray:
     return _spectral(_log(matrices).mean(axis=0), lambda values: np.exp(-values / 2))
 
 
+def mean_whiteners(triangles: np.ndarray, shrinkages: Sequence[float]) -> list[np.ndarray]:
+    """Return `mean_whitener` of `shrunk_matrices` at each shrinkage, which moves no eigenvector."""
+    values, vectors = np.linalg.eigh(shrunk_matrices(triangles, 0))
+    power = np.maximum(values.mean(axis=-1, keepdims=True), _LEAST_POWER)
+    logs = (_compose(vectors, _floored_log((1 - s) * values + s * power)) for s in shrinkages)
+    return [_spectral(own.mean(axis=0), lambda values: np.exp(-values / 2)) for own in logs]
+
+
 def tangent_vectors(matrices: np.ndarray, whitener: np.ndarray) -> np.ndarray:
     """Map `(..., c, c)` to `(..., c(c + 1)/2)`; a vector's length is the distance from the mean."""
     rows, columns = np.triu_indices(matrices.shape[-1])
@@ -56,11 +64,19 @@ def _packed(matrices: np.ndarray) -> np.ndarray:
 
 
 def _log(matrices: np.ndarray) -> np.ndarray:
+    return _spectral(matrices, _floored_log)
+
+
+def _floored_log(values: np.ndarray) -> np.ndarray:
     # Rounding can leave an eigenvalue below 0 where the shrinkage is tiny.
-    return _spectral(matrices, lambda values: np.log(np.maximum(values, 1e-14 * values[..., -1:])))
+    return np.log(np.maximum(values, 1e-14 * values[..., -1:]))
 
 
 def _spectral(matrices: np.ndarray, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """Apply a function to the eigenvalues of symmetric `(..., c, c)`."""
     values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+    return _compose(vectors, function(values))
+
+
+def _compose(vectors: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return (vectors * values[..., None, :]) @ vectors.swapaxes(-1, -2)

@@ -1,6 +1,6 @@
 """The ensemble's members, as kernels between people. Nothing here sees a label."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import combinations_with_replacement
 from typing import Self
@@ -10,7 +10,7 @@ import pandas as pd
 
 from restmark.features.family import OWN_MEMBER
 from restmark.models.classifiers.numerics import rbf_kernel, row_blocks
-from restmark.models.classifiers.tangent import mean_whitener, shrunk_matrices, tangent_vectors
+from restmark.models.classifiers.tangent import mean_whiteners, shrunk_matrices, tangent_vectors
 
 # Each member's kind of feature, and what divides its columns into parts.
 _MEMBERS = {
@@ -64,9 +64,9 @@ def member_inputs(columns: pd.DataFrame) -> list[MemberInput]:
 
 
 def _check_triangles(covariances: pd.DataFrame) -> None:
-    montage = dict.fromkeys(site for pair in covariances.sites for site in pair)
+    montage = dict.fromkeys(site for pair in covariances.sites.tolist() for site in pair)
     for _, own in covariances.groupby(["family", "band"], sort=False):
-        if list(own.sites) != list(combinations_with_replacement(montage, 2)):
+        if own.sites.tolist() != list(combinations_with_replacement(montage, 2)):
             raise ValueError(
                 f"the columns from {own.name.iloc[0]} on must be the upper triangle with the "
                 "diagonal, in the order of numpy.triu_indices, over the same sites in every band."
@@ -90,8 +90,22 @@ class View:
     @classmethod
     def fit(cls, x: np.ndarray, columns: MemberInput, shrinkage: float) -> Self:
         """Learn the scaling from `(landmarks, all features)`, and keep them as the landmarks."""
-        tangent = columns.member == "tangent"
-        whitener = mean_whitener(_matrices(x, columns, shrinkage)) if tangent else np.empty(0)
+        return cls.fit_each(x, columns, [shrinkage])[0]
+
+    @classmethod
+    def fit_each(
+        cls, x: np.ndarray, columns: MemberInput, shrinkages: Sequence[float]
+    ) -> list[Self]:
+        """Do as `fit` at each of the shrinkages."""
+        whiteners = [np.empty(0)] * len(shrinkages)
+        if columns.member == "tangent":
+            whiteners = mean_whiteners(_triangles(x, columns), shrinkages)
+        return [cls._scaled(x, columns, *own) for own in zip(shrinkages, whiteners, strict=True)]
+
+    @classmethod
+    def _scaled(
+        cls, x: np.ndarray, columns: MemberInput, shrinkage: float, whitener: np.ndarray
+    ) -> Self:
         features = _features(x, columns, shrinkage, whitener)
         mean, sd = features.mean(axis=0), features.std(axis=0)
         # All these features are logarithms or ratios, so rounding noise has one size.
@@ -137,7 +151,7 @@ class View:
         numbers, parts = state[f"{member}_columns"], state[f"{member}_parts"]
         columns = MemberInput(member, numbers, parts, f"{member}_is_logarithm" in state)
         shrinkage, *arrays = (state[f"{member}_{field.name}"] for field in fields(cls)[1:])
-        return cls(columns, float(shrinkage), *arrays)
+        return cls(columns, float(shrinkage), *(np.asarray(array, float) for array in arrays))
 
 
 def landmark_rows(n_people: int, columns: MemberInput, limit: int, seed: int) -> np.ndarray:
@@ -146,9 +160,9 @@ def landmark_rows(n_people: int, columns: MemberInput, limit: int, seed: int) ->
     return np.sort(np.random.default_rng(seed).permutation(n_people)[:limit])
 
 
-def _matrices(x: np.ndarray, columns: MemberInput, shrinkage: float) -> np.ndarray:
-    """Return the shrunk covariances, `(people, bands, channels, channels)`."""
-    return shrunk_matrices(x[:, columns.numbers.reshape(columns.parts[-1] + 1, -1)], shrinkage)
+def _triangles(x: np.ndarray, columns: MemberInput) -> np.ndarray:
+    """Return the covariances, `(people, bands, pairs)`."""
+    return x[:, columns.numbers.reshape(columns.parts[-1] + 1, -1)]
 
 
 def _features(
@@ -156,7 +170,8 @@ def _features(
 ) -> np.ndarray:
     """Return one member's features before scaling, `(people, columns)`."""
     if columns.member == "tangent":
-        return tangent_vectors(_matrices(x, columns, shrinkage), whitener).reshape(len(x), -1)
+        matrices = shrunk_matrices(_triangles(x, columns), shrinkage)
+        return tangent_vectors(matrices, whitener).reshape(len(x), -1)
     features = np.take(x, columns.numbers, axis=1).astype(np.float64, copy=False)
     if columns.member == "spectral_shape":
         # Taking off each site's mean log power removes its gain: skull, contact and amplifier.
