@@ -20,6 +20,7 @@ from scipy import signal  # noqa: E402
 from scipy.spatial.distance import pdist  # noqa: E402
 
 from benchmarks.timing import best_time, timed  # noqa: E402
+from restmark.evaluation.mapping import MAX_POINTS, draw_map  # noqa: E402
 from restmark.features import fuzzy_entropy, phase_lag_index  # noqa: E402
 from restmark.models import build  # noqa: E402
 
@@ -153,6 +154,26 @@ def _hold_out(n_train: int, n_features: int) -> tuple[np.ndarray, ...]:
     return x[:n_train], y[:n_train], x[n_train:], y[n_train:]
 
 
+def umap() -> Iterator[Comparison]:
+    """Time a process's first map, as a job meets it, and its second, against umap-learn."""
+    from sklearn.datasets import make_classification
+    from sklearn.manifold import trustworthiness
+
+    x = make_classification(MAX_POINTS, 32, n_informative=6, n_redundant=26, random_state=0)[0]
+
+    def by_library() -> np.ndarray:
+        from umap import UMAP
+
+        options = {"init": "pca", "random_state": 0, "n_jobs": 1, "compatibility_layout": True}
+        return UMAP(**options).fit_transform(x)
+
+    for which in ("first", "second"):
+        (ours_s, ours), (peer_s, theirs) = timed(lambda: draw_map(x, 0).places), timed(by_library)
+        kept = " and ".join(f"{trustworthiness(x, places):.3f}" for places in (ours, theirs))
+        task = f"UMAP, {len(x):,} × 32, a process's {which}"
+        yield Comparison(task, "umap-learn", ours_s, peer_s, None, f"trustworthiness {kept}")
+
+
 def _fit_and_predict(name: str, x: np.ndarray, y: np.ndarray, x_test: np.ndarray) -> np.ndarray:
     """Predict with one of our classifiers, on all features, as its peer does."""
     names = [str(column) for column in range(x.shape[1])]
@@ -172,7 +193,7 @@ def _duration(seconds: float) -> str:
 
 def main() -> None:
     """Print the table."""
-    benchmarks = {run.__name__: run for run in (entropy, connectivity, svm, bagging)}
+    benchmarks = {run.__name__: run for run in (entropy, connectivity, svm, bagging, umap)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)}; default: all")
     names = parser.parse_args().names or list(benchmarks)

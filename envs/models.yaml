@@ -12,4 +12,4 @@ dependencies:
   - pytorch=2.13.0
   - scikit-learn=1.9.1
   - scipy=1.17.1
-  - umap-learn=0.6.0
+  - threadpoolctl=3.7.0

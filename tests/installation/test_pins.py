@@ -18,7 +18,7 @@ from restmark.runtime.locations import PACKAGE, WORKFLOW_ROOT
 PROJECT = tomllib.loads((WORKFLOW_ROOT / "pyproject.toml").read_text())["project"]
 PIP_PINS = dict(line.split("==") for line in PROJECT["dependencies"])
 # Only `restmark predict` and Snakemake's own process, to plan the run or to `--report`, use these.
-OUTSIDE_JOBS = {"openpyxl", "pydantic", "pygments", "pyyaml", "snakemake", "threadpoolctl"}
+OUTSIDE_JOBS = {"openpyxl", "pydantic", "pygments", "pyyaml", "snakemake"}
 OUTSIDE_JOBS |= {"python-calamine", "rich"}
 FITTING = [*(spec.module for spec in MODELS.values()), "restmark.models.training.estimator"]
 READERS = [

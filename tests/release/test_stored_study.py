@@ -24,8 +24,7 @@ def stored(tmp_path_factory):
 @pytest.fixture(scope="module")
 def rerun(tmp_path_factory):
     project = unpack(tmp_path_factory.mktemp("rerun"))
-    # Not mcrnn's, whose map would compile UMAP a second time.
-    project.run("all", *(f"results/bundles/{name}.npz" for name in STUDIES if name != "mcrnn"))
+    project.run("all", "bundles")
     return project
 
 
@@ -62,8 +61,6 @@ def contents(path):
 
 def test_a_rerun_loses_no_file_and_no_column(stored, rerun):
     for name in stored.expected["files"]:
-        if "bundle" in name and "mcrnn" in name:
-            continue
         then, now = stored.folder / name, rerun.folder / name
         assert not then.exists() or then.stat().st_mtime < now.stat().st_mtime, name
         assert now.exists(), name

@@ -1,6 +1,5 @@
 """A two-dimensional map of epochs from one network's last features (Yan et al. 2023)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,10 +16,7 @@ class EpochMap:
     places: np.ndarray
 
     def place(self, features: np.ndarray) -> np.ndarray:
-        """Put epochs at the weighted mean of their nearest landmarks, (epochs, 2).
-
-        UMAP's own transform would need its pickled model, and a bundle holds no code.
-        """
+        """Put epochs at the weighted mean of their nearest landmarks, (epochs, 2)."""
         landmarks = self.features.astype(np.float64)
         squared = (landmarks**2).sum(axis=1) - 2 * features @ landmarks.T
         squared = np.maximum(squared + (features.astype(np.float64) ** 2).sum(axis=1)[:, None], 0)
@@ -31,16 +27,10 @@ class EpochMap:
 
 def draw_map(features: np.ndarray, seed: int) -> EpochMap:
     """Lay epochs (points, features) out by UMAP (McInnes et al. 2018)."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ImportWarning)
-        # Imported here because it compiles for many seconds, which placing an epoch need not.
-        import umap
+    # Imported here because planning a run and placing an epoch need none of its libraries.
+    from restmark.evaluation.umap_layout import lay_out
 
-    neighbours = min(_NEIGHBOURS, len(features) - 1)
-    reducer = umap.UMAP(
-        neighbours, init="pca", random_state=seed, n_jobs=1, compatibility_layout=True
-    )
-    return EpochMap(features, reducer.fit_transform(features))
+    return EpochMap(features, lay_out(features, min(_NEIGHBOURS, len(features) - 1), seed))
 
 
 def positions(centres: np.ndarray, label: np.ndarray) -> np.ndarray:

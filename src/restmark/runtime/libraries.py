@@ -15,7 +15,6 @@ _DISTRIBUTIONS = {
     "pandas": "pandas",
     "sklearn": "scikit-learn",
     "torch": "torch",
-    "umap": "umap-learn",
     "picard": "python-picard",
     "onnxruntime": "onnxruntime",
 }
