@@ -1,6 +1,12 @@
-"""Time the networks on one core, on random batches: `python -m benchmarks.networks`."""
+"""Time the networks on random batches: `python -m benchmarks.networks`.
+
+With `threads` after it, only one thread is compared with two. That needs two idle cores.
+"""
 
 import os
+import sys
+import timeit
+from collections.abc import Callable
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
@@ -9,6 +15,7 @@ import torch  # noqa: E402
 
 from benchmarks.timing import best_time  # noqa: E402
 from restmark.models import build  # noqa: E402
+from restmark.models.networks.fast.threads import taken_from_torch  # noqa: E402
 from restmark.models.networks.registry import NETWORKS  # noqa: E402
 
 Shape = tuple[int, int, int]
@@ -22,11 +29,9 @@ def study_batch(name: str) -> Shape:
     return (512, 16, 250) if name == "mcrnn" else (32, 16, 500)
 
 
-def measure(name: str, shape: Shape, repeats: int, **options: bool) -> tuple[float, float]:
-    """Return the milliseconds of a training step (forward, backward) and of a prediction."""
-    torch.manual_seed(0)
-    network = build(name, *shape[1:], **options)
-    x, labels = torch.randn(shape), torch.arange(shape[0]) % 2
+def training_step(network: torch.nn.Module, x: torch.Tensor) -> Callable[[], None]:
+    """Return a function that goes forward and backward through one batch."""
+    labels = torch.arange(len(x)) % 2
 
     def step() -> None:
         network.zero_grad()
@@ -34,7 +39,14 @@ def measure(name: str, shape: Shape, repeats: int, **options: bool) -> tuple[flo
 
     # The first call compiles or loads the kernels.
     step()
-    step_s = best_time(step, repeats)
+    return step
+
+
+def measure(name: str, shape: Shape, repeats: int, **options: bool) -> tuple[float, float]:
+    """Return the milliseconds of a training step and of a prediction, on one thread."""
+    torch.manual_seed(0)
+    network, x = build(name, *shape[1:], **options), torch.randn(shape)
+    step_s = best_time(training_step(network, x), repeats)
     network.eval()
     with torch.no_grad():
         return 1000 * step_s, 1000 * best_time(lambda: network(x), repeats)
@@ -45,9 +57,27 @@ def row(name: str, shape: Shape, *cells: str) -> None:
     print(f"| `{name}` |", " | ".join([" × ".join(map(str, shape)), *cells]), "|", flush=True)
 
 
+def compare_threads(repeats: int = 15) -> None:
+    """Print the fast paths' least times by the wall clock, on one thread and on two in turn."""
+    print("| network | batch | one thread (ms) | two (ms) | ratio |\n" + "|---" * 5 + "|")
+    for name, shape in WITH_FAST_PATH:
+        step = training_step(build(name, *shape[1:]), torch.randn(shape))
+        times: dict[int, list[float]] = {2: [], 1: []}
+        for count in [*times] * repeats:
+            torch.set_num_threads(count)
+            with taken_from_torch():
+                times[count].append(1000 * timeit.timeit(step, number=1))
+        one, two = min(times[1]), min(times[2])
+        row(name, shape, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}×")
+
+
 def main() -> None:
-    """Print the fast paths against the literal networks, then every network's times."""
+    """Print the fast paths on two threads and against the literal networks, then all networks."""
+    compare_threads()
+    if sys.argv[1:] == ["threads"]:
+        return
     torch.set_num_threads(1)
+    print()
     print("| network | batch | task | literal (ms) | fast (ms) | ratio |\n" + "|---" * 6 + "|")
     for name, shape in WITH_FAST_PATH:
         times = measure(name, shape, 4, literal=True), measure(name, shape, 4)

@@ -77,3 +77,17 @@ def test_a_job_gets_the_plan_only_while_its_run_lasts(tmp_path):
     assert (copy.roster, copy.trials) == (plan.roster, plan.trials)
     assert handover.received() is None and handover.PLAN_VARIABLE not in os.environ
     assert not list((tmp_path / "cache").iterdir())
+
+
+def test_networks_share_the_cores_that_their_folds_leave_idle():
+    def threads(job, cores, studies=("mstcnn",), **own):
+        overrides = {studies[0]: {"folds": 3, **own}, "cnn_gru_attn": {"folds": 5}}
+        plan = demo(studies=list(studies), protocols=["subject"], overrides=overrides)
+        return resources.threads_for(plan, plan, job, plan.headline(studies[0]), cores)
+
+    assert [threads("train", cores) for cores in (1, 5, 6, 12, 100)] == [1, 1, 2, 4, 8]
+    assert threads("train", 16, ["mstcnn", "cnn_gru_attn", "multifeature"]) == 2
+    assert threads("bundle", 4) == 2 * threads("bundle", 4, ["mstcnn", "cnn_gru_attn"]) == 4
+    assert threads("train", 100, max_epochs=1) == 1
+    # On torch's own layers, the result would depend on the count.
+    assert threads("train", 100, models=["eegnet"]) == threads("bundle", 8, ["multifeature"]) == 1

@@ -11,6 +11,9 @@ from restmark.dataset.dataset import Dataset
 from restmark.evaluation.fitting import fit_model, restore_model
 from restmark.evaluation.grid import search_grid
 from restmark.evaluation.trial import Grid, Recipe
+from restmark.models.building import build
+from restmark.models.networks.fast import threads
+from restmark.models.networks.registry import NETWORKS
 from restmark.models.training import loop
 from restmark.models.training.loop import TrainingData, train_network
 from restmark.models.training.settings import TrainingSettings
@@ -167,3 +170,29 @@ def test_batches_come_from_disk(tmp_path):
     tracemalloc.stop()
     assert fitted.details["n_train"] == 36_000
     assert peak < values.nbytes / 2
+
+
+@pytest.mark.parametrize(("name", "shape"), [("mstcnn_se", (9, 90)), ("mcrnn", (16, 250))])
+def test_a_fast_path_uses_torchs_threads_and_gives_the_same_bits(name, shape, monkeypatch, request):
+    x = np.random.default_rng(0).normal(size=(200, *shape)).astype(np.float32)
+    data = TrainingData(x, np.arange(200) % 2, 2, np.arange(150), np.arange(150, 200))
+    settings = replace(QUICK, batch_size=75, max_epochs=2, l2=0.01)
+    pools, pool = [], threads._pool
+    monkeypatch.setattr(threads, "_pool", lambda n, pid: pools.append(n) or pool(n, pid))
+    before = torch.get_num_threads()
+    request.addfinalizer(lambda: torch.set_num_threads(before))
+
+    def fit(count):
+        torch.set_num_threads(count)
+        network = train_network(name, {}, data, settings, seed=0)[0]
+        found = network.state() | {"answers": network.probabilities(x, data.validation)}
+        assert torch.get_num_threads() == count
+        return {key: values.tobytes() for key, values in found.items()}
+
+    assert fit(1) == fit(2) == fit(3)
+    assert set(pools) == {2, 3}
+
+
+def test_just_the_networks_with_a_fast_path_are_offered_threads():
+    for name, spec in NETWORKS.items():
+        assert (spec.max_threads > 1) == build(name, 8, 75).fast, name

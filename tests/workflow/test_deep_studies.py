@@ -1,6 +1,7 @@
 """Every study's full scope, and the analyses of mcrnn, on small synthetic cohorts."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -110,9 +111,7 @@ def four_groups(tmp_path_factory):
             }
         },
     )
-    # One after the other, so that a new installation compiles UMAP once.
-    project.run("all")
-    project.run("bundles")
+    project.run("all", "bundles")
     return project
 
 
@@ -154,3 +153,15 @@ def test_predict_places_a_person_near_their_group(four_groups):
     control_centre, patient_centre = np.array(bundle.group_places[:2])
     assert np.subtract(patient.place, control.place) @ (patient_centre - control_centre) > 0
     assert "synthetic" in patient.warnings[-1]
+
+
+def test_a_long_fit_gets_the_spare_cores(tmp_path):
+    project = Project(tmp_path).configure(
+        demo={"people_per_group": 3},
+        studies=["mstcnn"],
+        protocols=["subject"],
+        overrides={"mstcnn": {"folds": 3, "max_epochs": 1000}},
+    )
+    printed = project.run("all", "bundles", "--dry-run", "--quiet", "host", cores=7)
+    threads = re.findall(r"rule (\w+):\n(?: +.*\n)*? +threads: (\d+)", printed)
+    assert sorted(threads) == [("bundle", "7"), *[("train_network", "2")] * 3]

@@ -5,6 +5,9 @@ from restmark.models.networks.registry import NETWORKS
 NETWORK = "|".join(NETWORKS)
 
 
+include: "threads.smk"
+
+
 use rule job as folds with:
     """Assign one outcome's people to folds."""
     input:
@@ -49,6 +52,7 @@ use rule job as train with:
 use rule train as train_network with:
     wildcard_constraints:
         model=NETWORK,
+    threads: spare_threads("train")
 
 
 use rule job as score with:
@@ -173,6 +177,7 @@ use rule job as bundle with:
         f"{LOGS}/bundle/{{study}}.log",
     conda:
         "../../envs/models.yaml"
+    threads: spare_threads("bundle")
     params:
         request=lambda wildcards: or_stop(requests.bundle)(
             plan_of(wildcards), trial_name(wildcards)

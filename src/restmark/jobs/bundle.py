@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 import restmark
 from restmark.cleaning.result import CleanSignal, load_signal
@@ -34,6 +35,8 @@ from restmark.runtime.seeds import derive_seed
 from restmark.signal.spans import Spans
 
 
+# A network's job may have several threads, on which NumPy would round its sums differently.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def run(
     values: list[Path],
     indexes: list[Path],

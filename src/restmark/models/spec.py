@@ -40,6 +40,8 @@ class ModelSpec:
     """What one value of input costs a classifier's fit, or one pass of a network."""
     regressor: str | None = field(default=None, repr=False)
     """The class that predicts a number in its place, in the same module and form as `target`."""
+    max_threads: int = field(default=1, repr=False)
+    """How many threads a fit can use, with exactly the same result as on one."""
 
     @property
     def can_predict_numbers(self) -> bool:

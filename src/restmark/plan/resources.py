@@ -128,8 +128,7 @@ def of_fitting(plan: Plan, job: str, name: TrialName) -> Use:
         passes = candidates * grid.epochs * min(1, grid.max_rows / rows)
         passes += grid.finalists * len(grid.final_batch_sizes) * max(grid.final_epochs)
         return Use(whole.megabytes, IMPORTS_S + whole.seconds * passes / study.max_epochs)
-    # UMAP compiles itself in every process.
-    the_map = Use(450 + 8 * min(rows, MAX_POINTS) ** 2 / 1e6, 90)
+    the_map = Use(150, IMPORTS_S + min(rows, MAX_POINTS) / 400)
     if job == "epoch_map":
         return Use(whole.megabytes + the_map.megabytes, the_map.seconds + rows * width / 1e7)
     if job == "bundle":
@@ -143,6 +142,27 @@ def of_fitting(plan: Plan, job: str, name: TrialName) -> Use:
         return Use(whole.megabytes + the_map.megabytes, whole.seconds + the_map.seconds)
     # The bands of a classifier's job add up to its whole input once more.
     return Use(whole.megabytes, IMPORTS_S + whole.seconds * min(2, len(trial.bands)))
+
+
+def threads_for(run: Plan, plan: Plan, job: str, name: TrialName, cores: int) -> int:
+    """Share one machine's cores among the networks of a run's `train` or `bundle` jobs.
+
+    `plan` is the run's, or that of the job's condition. A short fit keeps to one thread, since a
+    job with more has to import the libraries for itself.
+    """
+    most = plan.trials[name].recipe.spec.max_threads
+    if most == 1 or plan.studies[name.study].features or of_fitting(plan, job, name).is_short:
+        return 1
+    return max(1, min(most, cores // _count_networks(run, job)))
+
+
+@cache
+def _count_networks(run: Plan, job: str) -> int:
+    if job == "bundle":
+        headlines = [run.studies[name].spec(run.studies[name].headline) for name in run.names]
+        return len(run.of_groups()) * sum(spec.kind == "network" for spec in headlines)
+    trials = (trial for plan in run.scored for trial in plan.trials.values())
+    return sum(trial.scheme.n_splits for trial in trials if trial.recipe.training)
 
 
 def _fit(recipe: Recipe, rows: float, width: int) -> Use:

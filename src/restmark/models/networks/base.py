@@ -13,6 +13,8 @@ class Network(nn.Module, ABC):
     """
 
     classifier: nn.Module
+    fast: bool = False
+    """Whether compiled kernels do its work on a CPU, and so take torch's threads."""
 
     @abstractmethod
     def embed(self, x: Tensor) -> Tensor:

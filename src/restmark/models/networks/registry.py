@@ -13,10 +13,8 @@ def _network(target: str, label: str, options: Mapping[str, Any], **rest: Any) -
 def _mstcnn(label: str, min_channels: int = 8, methods: str = "", **fixed: str) -> ModelSpec:
     """The widest spatial kernel spans 8 electrodes, and the pooling window 75 samples."""
     sizes = {"min_channels": min_channels, "min_times": 75}
-    cost = None if "structure" in fixed else 1.5
-    return _network(
-        "mstcnn:MSTCNN", label, _DROPOUT, fixed=fixed, methods=methods, microseconds=cost, **sizes
-    )
+    fast = {} if "structure" in fixed else {"microseconds": 1.5, "max_threads": _FAST_THREADS}
+    return _network("mstcnn:MSTCNN", label, _DROPOUT, fixed=fixed, methods=methods, **sizes, **fast)
 
 
 def _on_powers(target: str, label: str, options: Mapping[str, Any], **rest: Any) -> ModelSpec:
@@ -24,6 +22,8 @@ def _on_powers(target: str, label: str, options: Mapping[str, Any], **rest: Any)
     return _network(f"psd:{target}", label, options, microseconds=12, **rest)
 
 
+# The fast paths cut a batch into so many parts.
+_FAST_THREADS = 8
 _DROPOUT = {"dropout": 0.5}
 _PSD_CNN = {"filters_1": 128, "filters_2": 256, "kernel": 5, "dropout": 0.2}
 _PSD_RNN = {"units": 256, "dropout": 0.2}
@@ -54,6 +54,7 @@ NETWORKS: dict[str, ModelSpec] = {
         min_times=3,
         methods="a network of multi-scale convolutions and a gated recurrent unit",
         microseconds=0.15,
+        max_threads=_FAST_THREADS,
     ),
     "cnn_gru_attn": _on_powers(
         "AttentionHybrid",

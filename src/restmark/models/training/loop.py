@@ -19,6 +19,7 @@ import torch
 
 from restmark.errors import RestmarkError
 from restmark.models.building import build
+from restmark.models.networks.fast.threads import taken_from_torch
 from restmark.models.spec import Rows
 from restmark.models.training.network import ScaledNetwork
 from restmark.models.training.objectives import CrossEntropy, Objective, SquaredError
@@ -73,7 +74,9 @@ def train_network(
     never stopped. One left by other settings, data or `code` is ignored.
     """
     torch.manual_seed(seed)
-    module = build(name, data.x.shape[1], data.x.shape[2], data.n_classes, **options)
+    # An orthogonal matrix of starting weights is rounded differently on several threads.
+    with taken_from_torch():
+        module = build(name, data.x.shape[1], data.x.shape[2], data.n_classes, **options)
     network = ScaledNetwork.for_data(module, data.x, data.train, data.is_signal)
     optimizer = _optimizer(module, settings)
     digest = hashlib.sha256(repr((name, options, settings, seed, code)).encode())
@@ -89,7 +92,8 @@ def train_network(
         row = {"epoch": done + 1, "learning_rate": settings.rate(done)}
         # A seed for each pass makes a resumed fit exact without storing generators.
         torch.manual_seed(derive_seed(seed, "epoch", done))
-        row |= _train_pass(network, optimizer, data, settings, objective, row["learning_rate"])
+        with taken_from_torch(network.module.fast):
+            row |= _train_pass(network, optimizer, data, settings, objective, row["learning_rate"])
         validated = objective.of_held_out(network, data.x, data.validation)
         row |= {f"validation_{measure}": value for measure, value in validated.items()}
         if not np.isfinite(row["validation_loss"]):

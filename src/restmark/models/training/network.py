@@ -8,6 +8,7 @@ import numpy as np
 import torch
 
 from restmark.models.building import build
+from restmark.models.networks.fast.threads import taken_from_torch
 from restmark.models.spec import Rows
 
 _BATCH_VALUES = 2**19
@@ -82,4 +83,5 @@ class ScaledNetwork:
         self.module.eval()
         step = min(512, max(1, _BATCH_VALUES // math.prod(x.shape[1:])))
         parts = (function(self.batch(x, rows[i : i + step])) for i in range(0, len(rows), step))
-        return np.concatenate([part.cpu().numpy() for part in parts])
+        with taken_from_torch(self.module.fast):
+            return np.concatenate([part.cpu().numpy() for part in parts])

@@ -17,6 +17,7 @@ from torch.autograd.function import once_differentiable
 
 from restmark.models.networks.fast.layout import aligned, as_array, empty, zeros
 from restmark.models.networks.fast.products import add_product, fill
+from restmark.models.networks.fast.threads import cut_batch, in_parallel
 from restmark.models.networks.fast.vectors import LANES, kernel, load, splat, store, where_positive
 from restmark.models.networks.layers import same_padding
 
@@ -93,14 +94,14 @@ def _backward(
                 store(d_filters[f], piece, summed)
 
 
-def _pad(x: Tensor, longest: int) -> ndarray:
+def _pad(x: ndarray, longest: int) -> ndarray:
     """Return `(batch, samples, channels)`, padded for the longest filter and 32 samples more."""
     batch, n_channels, n_times = x.shape
     size = (n_times + longest + LANES) * n_channels
     padded = zeros(batch, math.ceil(size / LANES)).reshape(batch, -1)[:, :size]
     padded = padded.reshape(batch, -1, n_channels)
     before = same_padding(longest)[0]
-    padded[:, before : before + n_times] = x.numpy().swapaxes(1, 2)
+    padded[:, before : before + n_times] = x.swapaxes(1, 2)
     return padded
 
 
@@ -124,36 +125,52 @@ class _Pooled(torch.autograd.Function):
         batch, n_steps, _ = keep.shape
         ctx.lengths, ctx.n_times = [weight.shape[2] for weight in weights[::2]], n_steps * pool
         longest, shape = max(ctx.lengths), (batch, n_steps, len(ctx.lengths), LANES)
-        padded, steps, winners = _pad(x, longest), empty(*shape[:3]), np.empty(shape, np.uint8)
+        values, steps, winners = x.numpy(), empty(*shape[:3]), np.empty(shape, np.uint8)
         kept = as_array(keep).view(np.uint8).reshape(shape)
         gains = as_array(gain).reshape(batch, -1, LANES)
-        for i, length in enumerate(ctx.lengths):
-            _forward(
-                _windows(padded, longest, length, ctx.n_times).reshape(batch, ctx.n_times, -1),
-                aligned(weights[2 * i].permute(2, 1, 0).flatten(0, 1)),
-                as_array(weights[2 * i + 1])[None],
-                kept[:, :, i],
-                gains[:, i],
-                empty(ctx.n_times),
-                steps[:, :, i],
-                winners[:, :, i],
-            )
+        filters = [aligned(weight.permute(2, 1, 0).flatten(0, 1)) for weight in weights[::2]]
+        biases = [as_array(bias)[None] for bias in weights[1::2]]
+
+        def of_part(part: slice) -> ndarray:
+            padded = _pad(values[part], longest)
+            for i, length in enumerate(ctx.lengths):
+                windows = _windows(padded, longest, length, ctx.n_times)
+                _forward(
+                    windows.reshape(len(padded), ctx.n_times, -1),
+                    filters[i],
+                    biases[i],
+                    kept[part, :, i],
+                    gains[part, i],
+                    empty(ctx.n_times),
+                    steps[part, :, i],
+                    winners[part, :, i],
+                )
+            return padded
+
+        padded = in_parallel(of_part, cut_batch(batch))
         result = torch.from_numpy(steps.reshape(keep.shape))
-        ctx.save_for_backward(result, *map(torch.from_numpy, (padded, gains, winners)))
+        ctx.save_for_backward(result, *map(torch.from_numpy, (gains, winners, *padded)))
         return result
 
     @staticmethod
     @once_differentiable
     def backward(ctx: Any, d_result: Tensor) -> tuple[Tensor | None, ...]:
-        result, padded, gains, winners = (tensor.detach().numpy() for tensor in ctx.saved_tensors)
+        result, gains, winners, *padded = (tensor.detach().numpy() for tensor in ctx.saved_tensors)
         steps, d_steps = result.reshape(winners.shape), as_array(d_result).reshape(winners.shape)
-        lists = np.empty(steps.shape[1], np.intp), np.empty(steps.shape[1], np.float32)
-        gradients = []
-        for i, length in enumerate(ctx.lengths):
-            windows = _windows(padded, max(ctx.lengths), length, ctx.n_times).swapaxes(1, 2)
-            d_filters, d_bias = zeros(LANES, windows.shape[1]), np.zeros(LANES, np.float32)
-            mine = (array[:, :, i] for array in (steps, winners, d_steps))
-            _backward(windows, gains[:, i], *mine, lists, d_filters, d_bias)
-            taps = d_filters.reshape(LANES, -1)[:, : length * padded.shape[2]]
-            gradients += [taps.reshape(LANES, length, -1).swapaxes(1, 2), d_bias]
+
+        def of_part(pair: tuple[slice, ndarray]) -> list[ndarray]:
+            part, signals = pair
+            lists = np.empty(steps.shape[1], np.intp), np.empty(steps.shape[1], np.float32)
+            own = []
+            for i, length in enumerate(ctx.lengths):
+                windows = _windows(signals, max(ctx.lengths), length, ctx.n_times).swapaxes(1, 2)
+                d_filters, d_bias = zeros(LANES, windows.shape[1]), np.zeros(LANES, np.float32)
+                mine = (array[part, :, i] for array in (steps, winners, d_steps))
+                _backward(windows, gains[part, i], *mine, lists, d_filters, d_bias)
+                taps = d_filters.reshape(LANES, -1)[:, : length * signals.shape[2]]
+                own += [taps.reshape(LANES, length, -1).swapaxes(1, 2), d_bias]
+            return own
+
+        by_part = in_parallel(of_part, zip(cut_batch(len(steps)), padded, strict=True))
+        gradients = map(sum, zip(*by_part, strict=True))
         return None, None, None, None, *map(torch.from_numpy, gradients)

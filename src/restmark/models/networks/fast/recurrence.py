@@ -12,6 +12,7 @@ from torch.autograd.function import once_differentiable
 
 from restmark.models.networks.fast.layout import aligned, as_array, empty, zeros
 from restmark.models.networks.fast.products import add_product, fill
+from restmark.models.networks.fast.threads import cut_batch, in_parallel
 from restmark.models.networks.fast.vectors import LANES, kernel, load, splat, store, where_positive
 
 # What is kept of each step, by its place on the record's second axis.
@@ -128,27 +129,33 @@ class _MeanState(torch.autograd.Function):
         batch, n_steps, _ = steps.shape
         record, means = empty(batch, 5, n_steps), empty(batch)
         by_gate = tuple(aligned(parameter.reshape(3, LANES, -1).mT) for parameter in parameters)
-        _forward(as_array(steps), by_gate, record, means)
+        values = as_array(steps)
+        in_parallel(
+            lambda part: _forward(values[part], by_gate, record[part], means[part]),
+            cut_batch(batch),
+        )
         ctx.save_for_backward(steps, torch.from_numpy(record), *parameters)
         return torch.from_numpy(means)
 
     @staticmethod
     @once_differentiable
     def backward(ctx: Any, d_means: Tensor) -> tuple[Tensor, ...]:
-        steps, record, *parameters = ctx.saved_tensors
+        parameters = ctx.saved_tensors[2:]
+        steps, record, slopes = map(as_array, (*ctx.saved_tensors[:2], d_means))
         batch, n_steps, n_features = steps.shape
-        gradients = tuple(zeros(3, parameter.numel() // (3 * LANES)) for parameter in parameters)
-        d_steps = empty(batch, n_steps, n_features // LANES)
-        _backward(
-            as_array(steps),
+        sizes = [parameter.numel() // (3 * LANES) for parameter in parameters]
+        weights = (
             aligned(parameters[0].reshape(3, LANES, -1, LANES).movedim(2, 0)),
             aligned(parameters[1].reshape(3, LANES, LANES)),
-            as_array(record),
-            as_array(d_means),
-            empty(4, n_steps),
-            gradients,
-            d_steps,
         )
+        d_steps = empty(batch, n_steps, n_features // LANES)
+
+        def of_part(part: slice) -> tuple[ndarray, ...]:
+            own, work = tuple(zeros(3, size) for size in sizes), empty(4, n_steps)
+            _backward(steps[part], *weights, record[part], slopes[part], work, own, d_steps[part])
+            return own
+
+        gradients = map(sum, zip(*in_parallel(of_part, cut_batch(batch)), strict=True))
         return torch.from_numpy(d_steps).flatten(2), *(
             torch.from_numpy(gradient).mT.reshape_as(parameter)
             for gradient, parameter in zip(gradients, parameters, strict=True)
