@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from restmark.models import build
-from restmark.models.networks.fast import fourier, layout
-from restmark.models.networks.layers import Dropout
+from restmark.models.networks.fast import fourier, layout, wide_gru
+from restmark.models.networks.layers import Dropout, States
 
 
 def twins(name, size, dtype=torch.float64, **options):
@@ -155,3 +155,26 @@ def test_band_power_convolutions_match_conv1d():
     pad = torch.nn.ZeroPad1d((1, 2))
     pooled = torch.nn.MaxPool1d(2, ceil_mode=True)(layers.first(pad(x.mT)).relu())
     torch.testing.assert_close(layers(x), layers.second(pad(pooled)).relu().mT)
+
+
+@pytest.mark.skipif(not wide_gru._IS_X86, reason="other processors use torch's own GRU")
+@pytest.mark.parametrize(
+    ("batch", "steps", "features", "units"),
+    [(1, 1, 1, 1), (3, 2, 1, 4), (1, 5, 4, 1), (7, 1, 5, 3), (5, 9, 6, 6), (64, 8, 256, 256)],
+)
+def test_the_wide_gru_matches_torchs_in_double_precision(batch, steps, features, units):
+    torch.manual_seed(0)
+    ours = States("gru", features, units)
+    theirs = copy.deepcopy(ours.cell).double()
+    x, weights = (
+        torch.randn(batch, steps, features).requires_grad_(),
+        torch.randn(batch, steps, units),
+    )
+    found, expected = ours(x), theirs(x.double())[0]
+    assert "_StatesBackward" in operations(found)
+    found, expected = (
+        [states, *torch.autograd.grad((states * weights).sum(), [x, *cell.parameters()])]
+        for states, cell in [(found, ours), (expected, theirs)]
+    )
+    for value, true in zip(found, expected, strict=True):
+        assert (value - true).norm() <= 2e-5 * true.norm()

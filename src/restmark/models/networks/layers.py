@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from restmark.errors import ConfigError
+from restmark.models.networks.fast import wide_gru
 
 _LEVELS = 2**16
 
@@ -71,10 +72,14 @@ def initialise_like_keras(network: nn.Module) -> None:
 class States(nn.Module):
     """A GRU's or an LSTM's states: `(batch, steps, features)` to `(batch, steps, units)`."""
 
-    def __init__(self, cell: str, n_features: int, units: int) -> None:
+    def __init__(self, cell: str, n_features: int, units: int, literal: bool = False) -> None:
         super().__init__()
+        # Torch's LSTM goes there by itself.
+        self.through_onednn = cell == "gru" and not literal
         self.cell = {"gru": nn.GRU, "lstm": nn.LSTM}[cell](n_features, units, batch_first=True)
 
     def forward(self, x: Tensor) -> Tensor:
         """Run the cell from a state of zeros."""
+        if self.through_onednn and wide_gru.supports(x):
+            return wide_gru.states(x, self.cell)
         return self.cell(x)[0]

@@ -37,7 +37,7 @@ class MCRNN(Network):
         self.convolutions = nn.ModuleList(nn.Conv1d(n_channels, FILTERS, n) for n in LENGTHS)
         self.conv_dropout = Dropout(conv_dropout)
         self.gru_dropout = Dropout(gru_dropout)
-        self.gru = States("gru", FILTERS * len(LENGTHS), UNITS)
+        self.gru = States("gru", FILTERS * len(LENGTHS), UNITS, literal=True)
         self.dense = nn.Linear(UNITS, UNITS)
         self.classifier = nn.Sequential(Dropout(dense_dropout), nn.Linear(UNITS, n_classes))
         initialise_like_keras(self)

@@ -1,6 +1,6 @@
 """Compiled CPU versions of the slowest layers. Each gives the numbers of its plain torch form.
 
-Arrays here end in an axis of 32 lanes, which every arithmetic operation works on at once: 32
+A kernel's arrays end in an axis of 32 lanes, which every arithmetic operation works on at once: 32
 epochs in MSTCNN, 32 filters or units in MCRNN. Kernels check no bounds, so a network calls them
 only with a batch that `layout.supports`.
 
