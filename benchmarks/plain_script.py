@@ -1,6 +1,8 @@
 """The multifeature analysis as a lab would script it: MNE, EntropyHub and scikit-learn."""
 
 import warnings
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import EntropyHub
@@ -9,9 +11,11 @@ import numpy as np
 from mne_icalabel import label_components
 from scipy import signal
 from sklearn.feature_selection import SelectFpr
+from sklearn.model_selection import StratifiedGroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
+from threadpoolctl import threadpool_limits
 
 BANDS = ((4, 8), (8, 10), (10, 13), (13, 30))
 
@@ -47,7 +51,17 @@ def epoch_features(wide: np.ndarray, bands: list[np.ndarray]) -> np.ndarray:
     return np.concatenate(features)
 
 
-def fit_and_predict(x: np.ndarray, y: np.ndarray, held_out: np.ndarray) -> np.ndarray:
-    """Run one fold."""
+def recording_features(path: str) -> np.ndarray:
+    """Return (epochs, features)."""
+    wide, *bands = band_epochs(Path(path))
+    return np.array([epoch_features(own, [b[at] for b in bands]) for at, own in enumerate(wide)])
+
+
+def analyse(paths: Sequence[str], groups: Sequence[str], folds: int, cores: int) -> float:
+    """Go from the files to the accuracy on the epochs of held-out people."""
+    with ProcessPoolExecutor(cores, initializer=threadpool_limits, initargs=(1,)) as pool:
+        parts = list(pool.map(recording_features, paths))
+    person = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     model = make_pipeline(SelectFpr(alpha=0.05), StandardScaler(), SVC())
-    return model.fit(x[~held_out], y[~held_out]).predict(x[held_out])
+    x, y = np.vstack(parts), np.array(groups)[person]
+    return cross_val_score(model, x, y, groups=person, cv=StratifiedGroupKFold(folds)).mean()

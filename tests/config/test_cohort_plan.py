@@ -8,6 +8,7 @@ import pytest
 from restmark.cli import main
 from restmark.cohort.synthetic.signals import SITES, write_edf
 from restmark.errors import CohortError
+from restmark.plan.disk import disk_of
 from restmark.plan.run import Plan, StudyBand
 
 
@@ -90,3 +91,20 @@ def test_check_leads_with_its_summary_and_keeps_users_text_from_the_terminal(
     assert summary.startswith("11 of 12 recordings") and " on 4 cores, of " in summary
     assert "2 MB is free there.\nWarning: that may not fit." in summary
     assert recordings.startswith("excluded  02") and not {"\x1b", "\x9b"} & set(recordings)
+
+
+@pytest.mark.parametrize("short_of", ["bytes", "inodes"])
+def test_check_suggests_dropping_the_epochs_when_that_would_fit(
+    tmp_path, capsys, monkeypatch, short_of
+):
+    monkeypatch.chdir(tmp_path)
+    full, lean = (disk_of(Plan({}, "test"), keep) for keep in (True, False))
+    free = (full.size + lean.size) / 2 if short_of == "bytes" else 1e15
+    inodes = SimpleNamespace(f_files=int(short_of == "inodes"), f_favail=lean.inodes)
+    monkeypatch.setattr("shutil.disk_usage", lambda path: SimpleNamespace(free=free))
+    monkeypatch.setattr("os.statvfs", lambda path: inodes)
+    for keep in (True, False):
+        (tmp_path / "my.yaml").write_text(f"keep_epochs: {keep}\n")
+        assert main(["check", "my.yaml"]) == 0
+        printed = capsys.readouterr().out
+        assert ("may not fit" in printed) == ("files, which fits." in printed) == keep

@@ -16,6 +16,7 @@ from restmark.errors import ConfigError, UnusableRecording
 from restmark.io.terminal import in_byte_units, in_time_units, say
 from restmark.plan import estimate
 from restmark.plan.acquisition import lacking_sites
+from restmark.plan.disk import Written, disk_of
 from restmark.plan.outcomes import known_outcome
 from restmark.plan.roster import read_listed
 from restmark.plan.run import Plan
@@ -25,6 +26,7 @@ from restmark.runtime.machine import count_cores
 from restmark.signal.spans import length_s
 
 _SHOWN, _ON_A_SCREEN = 200, 12
+_USUAL_QUOTA_BYTES = 20e9
 _GROUPS_SHOWN = 20
 
 
@@ -90,12 +92,38 @@ def _costs(plan: Plan, cores: int) -> Iterator[str]:
     trials = (trial for each in plan.scored for trial in each.trials.values())
     early = " Networks can stop much earlier." * any(trial.recipe.training for trial in trials)
     yield f"Time:   {time}, for a whole run.{early}"
+    yield from _disk(plan, Written(expected.disk_bytes, expected.inodes))
+
+
+def _disk(plan: Plan, needed: Written) -> Iterator[str]:
     folder = Path(plan.results).absolute()
-    free = shutil.disk_usage(next(filter(os.path.exists, (folder, *folder.parents)))).free
-    size = in_byte_units(expected.disk_bytes)
-    yield f"Disk:   about {size} in {plan.results}; {in_byte_units(free)} is free there."
-    if expected.disk_bytes > free and not (folder / "recordings").exists():
-        yield "Warning: that may not fit. Free some space, or set `results` to another disk."
+    nearest = next(filter(os.path.exists, (folder, *folder.parents)))
+    free, free_inodes = shutil.disk_usage(nearest).free, _free_inodes(nearest)
+
+    def amount(written: Written) -> str:
+        return f"about {in_byte_units(written.size)} in {round(written.inodes, -2):,} files"
+
+    def fits(written: Written) -> bool:
+        return written.size <= free and written.inodes <= free_inodes
+
+    yield f"Disk:   {amount(needed)}, in {plan.results}; {in_byte_units(free)} is free there."
+    lean = disk_of(plan, keep_epochs=False)
+    with_less = f"With `keep_epochs: false` it takes {amount(lean)}"
+    # What an earlier run has written is part of what is needed.
+    if not fits(needed) and not (folder / "recordings").exists():
+        limit = f", as only {free_inodes:,} more files can be made" * (needed.inodes > free_inodes)
+        remedy = "Free some space, or set `results` to another disk."
+        if plan.config.keep_epochs:
+            remedy = f"{with_less}, which fits." if fits(lean) else f"{remedy} {with_less}."
+        yield f"Warning: that may not fit{limit}. {remedy}"
+    elif plan.config.keep_epochs and needed.size > _USUAL_QUOTA_BYTES:
+        yield f"Note:   A quota may allow less than is free. {with_less}."
+
+
+def _free_inodes(folder: Path) -> int:
+    """Some file systems have no limit, and report none at all."""
+    status = os.statvfs(folder) if hasattr(os, "statvfs") else None
+    return status.f_favail if status and status.f_files else sys.maxsize
 
 
 def _show_recordings(plan: Plan, everything: bool) -> None:

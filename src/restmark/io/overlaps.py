@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 # How far back zlib can copy from. That is an epoch of 20 sites and 400 samples.
-_REACH = 32_506
+REACH_BYTES = 32_506
 _LAST_BLOCK = b"\x01\x00\x00\xff\xff"
 
 
@@ -47,7 +47,7 @@ def _copying(length: int, distance: int) -> bytes | None:
 
     It is given noise, which repeats nowhere else. They must then copy from other noise as well.
     """
-    if not length <= distance <= _REACH:
+    if not length <= distance <= REACH_BYTES:
         return None
     noise, other = (np.random.default_rng(seed).bytes(distance) for seed in (0, 1))
     # zlib never copies from the first byte that it knows.

@@ -4,6 +4,7 @@ from restmark.features.family import BY_FREQUENCY
 from restmark.features.registry import FAMILIES
 from restmark.features.settings import BandSettings
 from restmark.plan.run import Plan
+from restmark.signal.spans import length_s
 
 
 def count_sites(plan: Plan, band: BandSettings | None) -> int:
@@ -15,6 +16,14 @@ def count_sites(plan: Plan, band: BandSettings | None) -> int:
 def count_epochs(duration_s: float, band: BandSettings) -> float:
     """Count the epochs that fit into this time, if none is rejected."""
     return max(1, duration_s / (band.epoch_s * (1 - band.overlap)))
+
+
+def epochs_of(plan: Plan, key: str, band: BandSettings) -> float:
+    """Count those of one recording, within the plan's condition if it has one."""
+    duration_s = plan.roster.headers[key].duration_s
+    if plan.analysis:
+        duration_s = length_s(plan.roster.during_s(plan.roster.candidates[key]))
+    return count_epochs(duration_s, band)
 
 
 def count_features(band: BandSettings, n_sites: int) -> int:

@@ -64,7 +64,10 @@ class RidgePath:
         It turns a unit's residuals into those of a fit without that unit.
         """
         basis = self._basis[rows]
-        hats = np.array([(basis * gains) @ basis.swapaxes(1, 2) for gains in self._gains])
+        if rows.shape[1] == 1:
+            hats = (self._gains @ np.square(basis[:, 0]).T)[..., None, None]
+        else:
+            hats = np.array([(basis * gains) @ basis.swapaxes(1, 2) for gains in self._gains])
         return np.linalg.inv(np.eye(rows.shape[1]) - hats - 1 / len(self._basis))
 
 
