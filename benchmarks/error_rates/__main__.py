@@ -16,12 +16,15 @@ from benchmarks.error_rates import confounds, group_tests, outcomes, scores
 CELLS = scores.CELLS | confounds.CELLS | group_tests.CELLS | outcomes.CELLS
 FIRST_SEED = 1_000
 """The methods were developed on lower seeds, which would flatter them."""
+FIRST_GROUP_SEED = 2_000
+"""The same for the group statistics, whose development went further."""
 
 
 def measure(name: str, n_cohorts: int) -> pd.Series:
     """Return the mean of each of a cell's measures, over the cohorts that have it."""
     with threadpool_limits(1):
-        seeds = range(FIRST_SEED, FIRST_SEED + n_cohorts)
+        first = FIRST_GROUP_SEED if name in group_tests.CELLS else FIRST_SEED
+        seeds = range(first, first + n_cohorts)
         return pd.DataFrame(map(CELLS[name], seeds), dtype=float).mean()
 
 

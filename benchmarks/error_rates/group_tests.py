@@ -34,9 +34,10 @@ def unequal_variances(seed: int, sizes: Sequence[int], deviations: Sequence[floa
     people = _people(sizes)
     noise = np.random.default_rng(seed).normal(size=(sum(sizes), N_INDEPENDENT))
     values = noise * np.repeat(deviations, sizes)[:, None]
-    table = compare_groups(values, people.group, Contrast(GROUPS[: len(sizes)]))
+    table = of_contrast(values, [], people, Contrast(GROUPS[: len(sizes)]), seed)
     return {
         "any FDR star, ANOVA (not used)": _any(fdr(table.p_anova.to_numpy())),
+        "any FDR star, unchecked (not used)": _any(fdr(table.p.to_numpy())),
         "any FDR star": _any(table.p_fdr),
     }
 
@@ -136,14 +137,16 @@ def paired_coverage(seed: int) -> Measures:
     return {"interval covers": float(table.ci_low[0] <= 1 <= table.ci_high[0])}
 
 
-def power(seed: int, is_pairwise: bool) -> Measures:
-    """A shift of 0.8 SD in 30 patients against 30, at five posterior sites in two bands."""
+def power(seed: int, is_pairwise: bool, sizes: tuple[int, int] = (30, 30)) -> Measures:
+    """A shift of 0.8 SD in the patients, at five posterior sites in two bands."""
     columns = _columns(is_pairwise)
     is_planted = columns.band.isin(PLANTED_BANDS) & columns.sites.map(set(PLANTED_SITES).issuperset)
-    values = _noise(np.random.default_rng(seed), 60, is_pairwise)
-    values[30:] += 0.8 * is_planted.to_numpy()
-    table = _test(values, _people((30, 30)), seed, is_pairwise)[is_planted]
+    values = _noise(np.random.default_rng(seed), sum(sizes), is_pairwise)
+    values[sizes[0] :] += 0.8 * is_planted.to_numpy()
+    table = _test(values, _people(sizes), seed, is_pairwise)
+    unchecked, table = fdr(table.p.to_numpy())[is_planted], table[is_planted]
     return {
+        "power of an FDR star, unchecked (not used)": _any(unchecked),
         "power of an FDR star": _any(table.p_fdr),
         "power of a family-wise mark": _any(table.p_fwe),
     }
@@ -189,7 +192,11 @@ def _test(values: np.ndarray, people: People, seed: int, is_pairwise: bool = Fal
 
 
 def _alarms(table: pd.DataFrame) -> Measures:
-    return {"any FDR star": _any(table.p_fdr), "any family-wise mark": _any(table.p_fwe)}
+    return {
+        "any FDR star, unchecked (not used)": _any(fdr(table.p.to_numpy())),
+        "any FDR star": _any(table.p_fdr),
+        "any family-wise mark": _any(table.p_fwe),
+    }
 
 
 def _any(p: pd.Series | np.ndarray) -> float:
@@ -233,6 +240,9 @@ CELLS: dict[str, Callable[[int], Measures]] = {
     "two conditions with no change, 30 and 10 people": paired,
     "a shift of 0.8 SD at 10 of 76 sites and bands, 30 against 30": partial(
         power, is_pairwise=False
+    ),
+    "a shift of 0.8 SD at 10 of 76 sites and bands, 60 against 20": partial(
+        power, is_pairwise=False, sizes=(60, 20)
     ),
     "a shift of 0.8 SD in 20 of 684 connections, 30 against 30": partial(power, is_pairwise=True),
 }

@@ -20,6 +20,10 @@ from restmark.statistics.groups import fdr
 from restmark.statistics.neighbours import layouts_of
 
 BANDS = ("theta", "alpha1", "alpha2", "beta")
+FIRST_SEED = 2_000
+"""The methods were developed on lower seeds, which would flatter them."""
+N_SHIFTED = 16
+_UNEVEN = Contrast(("many", "few"))
 
 
 def false_alarms(cohort_folder: Path, n_shuffles: int) -> pd.Series:
@@ -31,20 +35,38 @@ def false_alarms(cohort_folder: Path, n_shuffles: int) -> pd.Series:
     contrast = Contrast(tuple(np.unique(people.group)))
     first, of_person = np.unique(unit, return_index=True, return_inverse=True)[1:]
     rows = []
-    for seed in range(n_shuffles):
-        dealt = np.random.default_rng(seed).permutation(len(first))[of_person]
+    for seed in range(FIRST_SEED, FIRST_SEED + n_shuffles):
+        random = np.random.default_rng(seed)
+        dealt = random.permutation(len(first))[of_person]
         shuffled = People(people.group[first][dealt], unit, people.hospital, people.covariates)
         table = of_contrast(values, layouts, shuffled, contrast, seed)
         few = np.where(dealt < len(first) / 4, "few", "many")
         of_few = People(few, unit, people.hospital, people.covariates)
-        uneven = of_contrast(values, layouts, of_few, Contrast(("many", "few")), seed)
-        least = table.filter(["p_fdr", "p_adjusted_fdr", "p_fwe"]).min()
-        least["ANOVA with FDR"] = np.nanmin(fdr(table.p_anova.to_numpy()))
-        least["p_fdr, split 3 to 1"] = uneven.p_fdr.min()
-        least["p_fwe, split 3 to 1"] = uneven.p_fwe.min()
-        least["ANOVA with FDR, split 3 to 1"] = np.nanmin(fdr(uneven.p_anova.to_numpy()))
-        rows.append(least < 0.05)
-    return pd.DataFrame(rows).mean()
+        uneven = of_contrast(values, layouts, of_few, _UNEVEN, seed)
+        split = pd.concat([_stars(uneven).any(), _with_shift(values, of_few, random, seed)])
+        rows.append(pd.concat([_stars(table).any(), split.add_suffix(", split 3 to 1")]))
+    return pd.DataFrame(rows, dtype=float).mean()
+
+
+def _with_shift(
+    values: np.ndarray, people: People, random: np.random.Generator, seed: int
+) -> pd.Series:
+    """Move the small group by 0.8 SD in a run of features: is it found, and what else is?"""
+    start, features = random.integers(values.shape[1] - N_SHIFTED), np.arange(values.shape[1])
+    is_shifted = (start <= features) & (features < start + N_SHIFTED)
+    shift = random.choice([-0.8, 0.8]) * np.nanstd(values, axis=0) * is_shifted
+    table = of_contrast(values + np.outer(people.group == "few", shift), [], people, _UNEVEN, seed)
+    stars = _stars(table)[["p_fdr", "unchecked FDR"]]
+    false = stars[~is_shifted].sum() / stars.sum().clip(1)
+    return pd.concat(
+        [stars[is_shifted].any().add_prefix("power of "), false.add_prefix("false in ")]
+    )
+
+
+def _stars(table: pd.DataFrame) -> pd.DataFrame:
+    others = {"unchecked FDR": table.p, "ANOVA with FDR": table.p_anova}
+    not_used = {name: fdr(p.to_numpy()) for name, p in others.items()}
+    return table.filter(["p_fdr", "p_adjusted_fdr", "p_fwe"]).assign(**not_used) < 0.05
 
 
 if __name__ == "__main__":

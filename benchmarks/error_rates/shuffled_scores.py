@@ -21,6 +21,9 @@ from restmark.statistics.adjusted import adjusted_auc
 from restmark.statistics.likeness import likeness_of
 from restmark.statistics.traits import columns_by_person
 
+SEED = 1
+"""The intervals were developed on seed 0, which would flatter them."""
+
 
 def shuffled_runs(results: Path, n_shuffles: int) -> list[Scored]:
     """Return the scores of each shuffle of the labels between units."""
@@ -30,7 +33,7 @@ def shuffled_runs(results: Path, n_shuffles: int) -> list[Scored]:
     studies = ("recommended", "multifeature")
     indexes = [path for name in studies for path in sorted(results.glob(f"cohort/{name}/*.npz"))]
     data = open_input(trial.recipe, [path.with_suffix(".f32") for path in indexes], indexes)
-    unit, random = np.unique(folds.unit, return_inverse=True)[1], np.random.default_rng(0)
+    unit, random = np.unique(folds.unit, return_inverse=True)[1], np.random.default_rng(SEED)
     labels = np.zeros((n_shuffles, len(data.rows)), int)
     for own in labels:
         own[folds.person] = trial.scheme.outcome.shuffled(folds.label, unit, 0 * unit, random)

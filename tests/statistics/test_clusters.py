@@ -170,6 +170,31 @@ def test_a_small_variable_group_has_the_tails_that_its_shuffles_have():
     assert (deals[0] > np.quantile(deals[1:20], 0.95)).mean() == pytest.approx(0.05, abs=0.01)
 
 
+def test_flips_keep_a_small_groups_own_correlations_and_shuffles_do_not():
+    random, label = np.random.default_rng(0), np.repeat([0, 1], [300, 60])
+    values = random.normal(size=(360, 2)) + random.normal(0, 2, (360, 1)) * label[:, None]
+    shuffles = Shuffles(label, np.arange(360))
+    shuffled, flipped = (shuffles.statistics(values, by_signs) for by_signs in (False, True))
+    of_means = sum(np.cov(own.T) / len(own) for own in (values[:300], values[300:]))
+    true = of_means[0, 1] / np.sqrt(of_means[0, 0] * of_means[1, 1])
+    assert flipped[0] == pytest.approx(shuffled[0], rel=1e-4)
+    assert np.corrcoef(flipped.T)[0, 1] == pytest.approx(true, abs=0.04)
+    assert np.corrcoef(shuffled.T)[0, 1] < true - 0.2
+
+
+def test_a_cluster_must_pass_the_flips_too_unless_two_groups_are_even(monkeypatch):
+    random, label = np.random.default_rng(0), np.repeat([0, 1], [45, 15])
+    common = stats.zscore(random.normal(size=15)) * 2 + 1.1
+    values = random.normal(size=(60, 57)) + np.r_[np.zeros(45), common][:, None]
+    arguments = values, layouts_of(columns_of()), Shuffles(label, np.arange(60))
+    assert Shuffles(LABEL, ALONE).is_even and Shuffles(LABEL, ALONE % 12).is_even
+    assert not Shuffles(ALONE % 3, ALONE).is_even
+    both = cluster_test(*arguments).p_fwe
+    monkeypatch.setattr(Shuffles, "is_even", True)
+    shuffled = cluster_test(*arguments).p_fwe
+    assert (both >= shuffled).all() and both.min() > 1.3 * shuffled.min()
+
+
 def test_relatives_with_one_label_are_shuffled_as_one():
     values, twice = planted(columns_of(), 1), np.repeat(ALONE, 1 + ALONE % 3)
     assert Shuffles(LABEL[twice], twice).statistics(values[twice]) == pytest.approx(

@@ -11,6 +11,7 @@ from restmark.evaluation.outcome import Contrast, contrasts_of
 from restmark.statistics.available import Index, by_available
 from restmark.statistics.clusters import cluster_test
 from restmark.statistics.design import design_of
+from restmark.statistics.discoveries import checked_fdr
 from restmark.statistics.groups import compare_groups, fdr, patient_pairs, tabulate
 from restmark.statistics.neighbours import Layout
 from restmark.statistics.paired import interactions_of, paired_test
@@ -112,6 +113,10 @@ def of_contrast(
     table = _with_fdr(by_available(np.isfinite(values), test))
     if table.p.isna().all():
         return table
+    for name in table.columns.intersection(["p", "p_adjusted"]):
+        covariates = None if name == "p" else design_of(people.covariates).values
+        p, p_fdr = table[[name, f"{name}_fdr"]].to_numpy().T
+        table[f"{name}_fdr"] = checked_fdr(p, p_fdr, values, label, people.unit, seed, covariates)
     shuffles = Shuffles(label, people.unit, people.hospital, seed)
     return _with_clusters(table, values, layouts, shuffles)
 

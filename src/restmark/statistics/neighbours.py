@@ -28,12 +28,14 @@ class Patches:
     links: np.ndarray
     """(2, links): places in `columns`."""
 
-    def clusters(self, signs: np.ndarray) -> np.ndarray:
-        """Number the cluster of each nonzero of `signs` (deals, features), in their order."""
-        node = np.cumsum(signs != 0).reshape(signs.shape) - 1
-        first, second = signs[:, self.links[0]], signs[:, self.links[1]]
-        deal, link = np.nonzero(first * second > 0)
-        return _components(node[deal, self.links[:, link]], node[-1, -1] + 1)
+    def clusters(self, deal: np.ndarray, feature: np.ndarray, is_up: np.ndarray) -> np.ndarray:
+        """Number the cluster of each feature that passed the threshold in some deal."""
+        shape = len(self.columns), deal.max() + 1
+        signs, node = np.zeros(shape, np.int8), np.empty(shape, np.int32)
+        signs[feature, deal], node[feature, deal] = 2 * is_up - 1, np.arange(len(deal))
+        are_joined = signs[self.links[0]] * signs[self.links[1]] > 0
+        link, in_deal = np.divmod(np.flatnonzero(are_joined), shape[1])
+        return _components(node[self.links[:, link], in_deal], len(deal))
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,11 @@ class Networks:
     ends: np.ndarray
     """(2, features): a number for each end's band and site."""
 
-    def clusters(self, signs: np.ndarray) -> np.ndarray:
-        """Number the network of each nonzero of `signs` (deals, features), in their order."""
-        deal, feature = np.nonzero(signs)
+    def clusters(self, deal: np.ndarray, feature: np.ndarray, is_up: np.ndarray) -> np.ndarray:
+        """Number the network of each feature that passed the threshold in some deal."""
         n_nodes = self.ends.max() + 1
-        ends = (2 * deal + (signs[deal, feature] > 0)) * n_nodes + self.ends[:, feature]
-        return _components(ends, 2 * len(signs) * n_nodes)[ends[0]]
+        ends = (2 * deal + is_up) * n_nodes + self.ends[:, feature]
+        return _components(ends, ends.max() + 1)[ends[0]]
 
 
 Layout = Patches | Networks

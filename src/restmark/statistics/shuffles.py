@@ -1,11 +1,14 @@
 """Labels as chance might have dealt them, and each feature's statistic under every deal."""
 
+from functools import cached_property
+
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 N_SHUFFLES = 999
 _ROUNDING = 1e-5
+_EVEN = 0.95
+"""Two groups keep this share of their freedom if one is a quarter larger than the other."""
 
 
 class Shuffles:
@@ -24,12 +27,13 @@ class Shuffles:
     def __init__(
         self, label: np.ndarray, unit: np.ndarray, hospital: np.ndarray | int = 0, seed: int = 0
     ) -> None:
-        case, of_case, block = _cases(label, unit, hospital)
+        case, of_case, block, home = _blocks(label, unit, hospital)
         # A block with one label has nothing to swap, and no difference to show.
-        kept = np.flatnonzero(pd.Series(of_case).groupby(block).transform("nunique") > 1)
+        first = np.unique(block, return_index=True)[1]
+        kept = np.flatnonzero(np.isin(block, block[of_case != of_case[first][block]]))
         kept = kept[np.argsort(block[kept], kind="stable")]
         self._block = np.unique(block[kept], return_inverse=True)[1]
-        self._to_cases, self._to_blocks = _averager(case)[kept], _averager(self._block)
+        self._to_cases, self._to_blocks = averager(case)[kept], averager(self._block)
         self.n_tested = int(label.max())
         sizes = np.bincount(self._block)[self._block]
         self._unshrunk = (sizes / (sizes - 1)).astype(np.float32)
@@ -44,23 +48,37 @@ class Shuffles:
         self.freedom = self.n_tested**2 / float((weights**2 @ self._unshrunk).sum())
         self._freedoms = (weights.sum(axis=1) ** 2 / (weights**2 @ self._unshrunk)).tolist()
 
-        keys = np.random.default_rng(seed).random((1 + N_SHUFFLES, len(kept)))
+        random = np.random.default_rng(seed)
+        keys = random.random((1 + N_SHUFFLES, len(kept)))
         keys[0] = np.arange(len(kept)) / len(kept)
         order = np.argsort(keys + self._block, axis=1)
         self._terms = [term.astype(np.float32)[order] for term in terms.T]
         self._weights = [own.astype(np.float32)[order] for own in weights]
+        self._random, self._home = random, home[kept]
 
     @property
     def can_test(self) -> bool:
         """False where hospitals or families leave a group with too few to be compared with."""
         return self.freedom > self.n_tested + 0.5
 
-    def statistics(self, values: np.ndarray) -> np.ndarray:
+    @property
+    def is_even(self) -> bool:
+        """Whether there are two labels, which are about as frequent in each block.
+
+        Only then do shuffles hold for groups whose features are not correlated alike.
+        """
+        most = len(self._block) - self._block[-1] - 1
+        return self.n_tested == 1 and self.freedom > _EVEN * most
+
+    def statistics(self, values: np.ndarray, by_signs: bool = False) -> np.ndarray:
         """Return (deals, features): the root of a robust score test's χ², signed for two labels.
 
         Its error comes from each case's own square, so that it has much the same distribution
         whether or not the groups' variances are equal. It is 0 for a feature that does not vary.
         A value that is NaN adds nothing under any label. Call it only if `can_test`.
+
+        With `by_signs`, everyone keeps their label, and a deal flips the sign of each unit's
+        distance from the mean. That keeps each group's own covariance, but not its skew.
         """
         exists = np.isfinite(values)
         known = np.where(exists, values, 0).astype(np.float64)
@@ -73,22 +91,34 @@ class Shuffles:
         scaled = (centred / np.where(varies, largest, np.inf)).astype(np.float32)
         squares = scaled**2 * self._unshrunk[:, None]
 
-        scores = [term @ scaled for term in self._terms]
+        scores = [term @ scaled for term in (self._flipped if by_signs else self._terms)]
+        # A sign changes no square, so all flips have the true labels' error.
+        deals = slice(1 if by_signs else None)
+        terms = [term[deals] for term in self._terms]
         errors = [
-            [(term * other) @ squares for other in self._terms[: at + 1]]
-            for at, term in enumerate(self._terms)
+            [(term * other) @ squares for other in terms[: at + 1]] for at, term in enumerate(terms)
         ]
         whitened = _whitened(scores, errors)
         roots = whitened[0] if self.n_tested == 1 else np.sqrt(sum(each**2 for each in whitened))
-        return roots / np.sqrt(1 + roots**2 * self._unsteadiness(squares))
+        return roots / np.sqrt(1 + roots**2 * self._unsteadiness(squares, deals))
 
-    def _unsteadiness(self, squares: np.ndarray) -> np.ndarray:
+    @cached_property
+    def _flipped(self) -> list[np.ndarray]:
+        """The true labels' terms, (deals, cases), with a random sign for each unit."""
+        shape = 1 + N_SHUFFLES, self._home.max() + 1
+        signs = self._random.choice(np.float32([-1, 1]), shape)[:, self._home]
+        # Centring shrinks the cases. A family gets that back by changing its sign as a whole.
+        signs *= np.where(np.bincount(self._home)[self._home] > 1, 1, np.sqrt(self._unshrunk))
+        signs[0] = 1
+        return [signs * term[0] for term in self._terms]
+
+    def _unsteadiness(self, squares: np.ndarray, deals: slice) -> np.ndarray:
         """Return by how much one over Satterthwaite's degrees of freedom exceeds its usual value.
 
         An error that rests on one small, variable group is unsteady, and gives the true labels
         longer tails than the shuffles. Left so, networks raised false alarms in 10% of cohorts.
         """
-        parts = [own @ squares for own in self._weights]
+        parts = [own[deals] @ squares for own in self._weights]
         spread = sum(part**2 / freedom for part, freedom in zip(parts, self._freedoms, strict=True))
         return np.maximum(spread / np.maximum(sum(parts) ** 2, 1e-30) - 1 / self.freedom, 0)
 
@@ -108,20 +138,27 @@ def share_at_least(deals: np.ndarray, observed: np.ndarray) -> np.ndarray:
     return 1 - np.searchsorted(np.sort(deals), observed * (1 - _ROUNDING)) / len(deals)
 
 
-def _cases(
+def cases_of(label: np.ndarray, unit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each case's first row, and each row's case: its unit's people with its label."""
+    return np.unique(unit * (label.max() + 1) + label, return_index=True, return_inverse=True)[1:]
+
+
+def _blocks(
     label: np.ndarray, unit: np.ndarray, hospital: np.ndarray | int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each row's case, and each case's label and block."""
-    rows = pd.DataFrame({"unit": unit, "label": label, "hospital": hospital})
-    by_case = rows.groupby(["unit", "label"])
+) -> tuple[np.ndarray, ...]:
+    """Return each row's case, and each case's label, block and unit, all numbered from 0."""
+    unit, hospital = np.unique(unit, return_inverse=True)[1], hospital + 0 * label
+    first, case = cases_of(label, unit)
+    home, least, most = unit[first], hospital[first], hospital[first]
     # Relatives from two hospitals swap only with others from the same two.
-    cases = by_case.hospital.agg(["min", "max"]).reset_index()
-    cases["home"] = cases.unit.where(cases.unit.duplicated(keep=False), -1)
-    block = cases.groupby(["home", "min", "max"]).ngroup()
-    return by_case.ngroup().to_numpy(), cases.label.to_numpy(), block.to_numpy()
+    np.minimum.at(least, case, hospital)
+    np.maximum.at(most, case, hospital)
+    mixed = np.where(np.bincount(home)[home] > 1, home, -1)
+    block = np.unique(np.column_stack([mixed, least, most]), return_inverse=True, axis=0)[1]
+    return case, label[first], block, home
 
 
-def _averager(sets: np.ndarray) -> sparse.csr_array:
+def averager(sets: np.ndarray) -> sparse.csr_array:
     """Return the (sets, rows) matrix that takes the mean of each set."""
     sizes, rows = np.bincount(sets), np.arange(len(sets))
     return sparse.csr_array((1 / sizes[sets], (sets, rows)), shape=(len(sizes), len(sets)))
