@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from restmark.evaluation.metrics import Predictions
+from restmark.evaluation.scheme import Scheme
+from restmark.evaluation.training_variation import with_choices
 from restmark.evaluation.trial import Trial
 from restmark.io.plain import from_plain
 from restmark.io.storage import read_archive, write_archive
@@ -67,11 +69,24 @@ def score_variant(
     metrics = []
     for level, (pooled, parts, n) in levels.items():
         of_folds = [] if is_one_a_fold else [outcome.scores(part) for part in parts]
-        for row in outcome.summarise(pooled, derive_seed(trial.scheme.seed, "intervals")):
+        for row in summarise_fits(scheme, pooled, fits):
             sd = _standard_error(row) if is_one_a_fold else _between_folds(of_folds, row["metric"])
             metrics.append({"level": level, **row, "sd": sd, "n": n})
     confusions = {} if is_number else {name: own[0].confusions() for name, own in levels.items()}
     return Scored(trial, band, metrics, fits, people, confusions)
+
+
+def summarise_fits(
+    scheme: Scheme, predictions: Predictions, fits: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """Return `metric, value, ci_low, ci_high` for some held-out predictions of these fits."""
+    rows = scheme.outcome.summarise(predictions, derive_seed(scheme.seed, "intervals"))
+    if scheme.quantity is None and any(len(fit.get("members", ())) > 1 for fit in fits):
+        for row in rows:
+            chance = 0.5 if row["metric"] == "auc" else scheme.contrast.chance
+            ends = row["ci_low"], row["ci_high"]
+            row["ci_low"], row["ci_high"] = with_choices(row["value"], ends, chance)
+    return rows
 
 
 def _between_folds(of_folds: Sequence[Mapping[str, np.ndarray]], metric: str) -> float | None:

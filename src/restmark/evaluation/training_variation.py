@@ -23,6 +23,10 @@ OF_COUNTS = 1 + 2 / math.pi
 OF_COMPARISONS = 1 + 10 / 9
 """Nadeau and Bengio's factor for ten folds. Which method is better is a question about every
 cohort that they might learn from, so it also takes in how fitted models differ between those."""
+OF_CHOICES = 1.25
+"""A further factor at chance, for a model that weighs several members by their training scores.
+Luck then picks the member too. On real features with shuffled labels, that raised the factors from
+2.03 to 2.50 for the AUC, and from 1.73 to 2.06 for balanced accuracy."""
 
 
 def variance_factor(metric: str, has_epochs: bool = False, score: float = 0.5) -> float:
@@ -55,5 +59,21 @@ def with_training(
     low, high = (
         value + math.sqrt(variance_factor(metric, has_epochs, end)) * (end - value)
         for end in interval
+    )
+    return float(max(low, 0)), float(min(high, 1))
+
+
+def with_choices(value: float, interval: Interval, chance: float) -> Interval:
+    """Widen a cross-validated interval by `OF_CHOICES`, each end as far as it is near chance.
+
+    For a true score z standard errors above chance, about 1 / (1 + z²) of the weights is luck.
+    """
+    error = (interval[1] - interval[0]) / (2 * NormalDist().inv_cdf(0.975))
+    if not error > 0:
+        return interval
+    lucks = (1 / (1 + (max(end - chance, 0) / error) ** 2) for end in interval)
+    low, high = (
+        value + math.sqrt(1 + (OF_CHOICES - 1) * luck) * (end - value)
+        for end, luck in zip(interval, lucks, strict=True)
     )
     return float(max(low, 0)), float(min(high, 1))

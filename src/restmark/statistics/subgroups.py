@@ -8,10 +8,9 @@ import pandas as pd
 
 from restmark.cohort.entries import HOSPITAL
 from restmark.evaluation.metrics import Predictions
-from restmark.evaluation.scoring import Scored
+from restmark.evaluation.scoring import Scored, summarise_fits
 from restmark.evaluation.small_samples import wilson
 from restmark.evaluation.training_variation import variance_factor
-from restmark.runtime.seeds import derive_seed
 from restmark.statistics.demographics import MAX_LEVELS, as_numbers
 
 METRICS = ("balanced_accuracy", "auc", "sensitivity", "specificity")
@@ -59,8 +58,7 @@ def age_bands(ages: pd.Series) -> pd.Series:
 
 def summary_of(scored: Scored, people: Predictions) -> dict[str, Row]:
     """Return `value, ci_low, ci_high` by metric, for some held-out people of a model."""
-    scheme = scored.trial.scheme
-    rows = scheme.outcome.summarise(people, derive_seed(scheme.seed, "intervals"))
+    rows = summarise_fits(scored.trial.scheme, people, scored.fits)
     return {row["metric"]: row for row in rows}
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from restmark.cohort.entries import FAMILY, HOSPITAL
 from restmark.report.page.references import Bibliography
+from restmark.report.page.sheets import has_raised_fdr
 from restmark.report.results import Results
 from restmark.report.wording import listed
 from restmark.statistics.differences import MAX_EXPLAINED
@@ -33,6 +34,11 @@ def group_methods(run: Results, works: Bibliography) -> Iterator[str]:
             f"{works.cite('robust_errors')}, unless these explained over {MAX_EXPLAINED:.0%} of "
             "who was in which group. A missing value was set to the mean and given an indicator."
         )
+    if has_raised_fdr(run):
+        yield (
+            f"Where {N_SHUFFLES} permutations of the groups, pooled over features, put the false "
+            "discovery rate of the features that passed above 5%, their estimate was used instead."
+        )
     if has_missing_values(run):
         yield (
             "Where a value did not exist, the person was left out of that feature's tests, and a "
@@ -49,6 +55,11 @@ def group_methods(run: Results, works: Bibliography) -> Iterator[str]:
             f"p < {Patches.threshold:g}, and, for any connections, in networks "
             f"{works.cite('networks')} formed at p < {Networks.threshold:g}."
         )
+        if len(run.cohort.people.group.unique()) > 1:
+            yield (
+                "Except between two groups of about equal size, clusters were also tested by as "
+                "many sign flips of the residuals, and the larger p was kept."
+            )
 
 
 def has_missing_values(run: Results) -> bool:

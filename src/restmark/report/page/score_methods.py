@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from restmark.cohort.entries import FAMILY
 from restmark.evaluation.metrics import N_RESAMPLES
-from restmark.evaluation.training_variation import OF_COUNTS, OF_MARGINS
+from restmark.evaluation.training_variation import OF_CHOICES, OF_COUNTS, OF_MARGINS
 from restmark.report.page.references import Bibliography
 from restmark.report.results import Results
 from restmark.report.wording import counted, listed
@@ -30,7 +30,8 @@ def describe_ties(run: Results, works: Bibliography) -> Iterator[str]:
 
 def describe_intervals(run: Results, works: Bibliography) -> Iterator[str]:
     """Say how the AUC was pooled, and what the intervals allow for."""
-    if any(study.headline == "ensemble" for study in run.studies.values()):
+    has_ensemble = any(study.headline == "ensemble" for study in run.studies.values())
+    if has_ensemble:
         yield "For the ensemble's AUC, each fold's calibration was undone before pooling."
     yield (
         "The 95% intervals of people's scores are Wilson-type score intervals, widened where "
@@ -39,3 +40,8 @@ def describe_intervals(run: Results, works: Bibliography) -> Iterator[str]:
         f"{works.cite('dependence')}, their variance was then multiplied by up to {OF_COUNTS:.2f} "
         f"for counts of people and {OF_MARGINS:g} for other scores, less as a score neared 1."
     )
+    if has_ensemble:
+        yield (
+            "Where the ensemble weighed several members, it was multiplied by a further "
+            f"{OF_CHOICES:g} at chance, and less above it."
+        )

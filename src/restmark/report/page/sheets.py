@@ -13,6 +13,7 @@ from restmark.features.settings import WHOLE_PASSBAND
 from restmark.report.results import Results, contrast_label
 from restmark.report.variants import PROTOCOLS, Estimate, Variant
 from restmark.report.wording import listed, p_value
+from restmark.statistics.groups import fdr
 
 N_FEATURES = 10
 _METRICS = {
@@ -159,6 +160,18 @@ def comparisons(run: Results, contrast: Contrast, study: str | None = None) -> S
         for row in sorted(rows, key=lambda row: list(PROTOCOLS).index(row["protocol"]))
     ]
     return Sheet(["Model", "Against", "Protocol", "Difference", "p", "p (FDR)"], lines, 3)
+
+
+def has_raised_fdr(run: Results, contrast: Contrast | None = None) -> bool:
+    """Say whether shuffles raised any false discovery rate above Benjamini and Hochberg's."""
+    wanted = {"contrast": contrast.name} if contrast else {}
+    for table in (run.rows(name, **wanted) for name in ("group_statistics", "spectrum_statistics")):
+        for _, own in table.groupby(["study", "contrast"]) if len(table) else ():
+            for name in own.columns.intersection(["p", "p_adjusted"]):
+                # The tables hold six digits.
+                if (own[f"{name}_fdr"] > 1.001 * fdr(own[name].to_numpy(float))).any():
+                    return True
+    return False
 
 
 def strongest_features(run: Results, contrast: Contrast) -> Sheet:
