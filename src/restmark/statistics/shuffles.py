@@ -106,7 +106,7 @@ class Shuffles:
     def _flipped(self) -> list[np.ndarray]:
         """The true labels' terms, (deals, cases), with a random sign for each unit."""
         shape = 1 + N_SHUFFLES, self._home.max() + 1
-        signs = self._random.choice(np.float32([-1, 1]), shape)[:, self._home]
+        signs = self._random.choice(np.array([-1, 1], np.float32), shape)[:, self._home]
         # Centring shrinks the cases. A family gets that back by changing its sign as a whole.
         signs *= np.where(np.bincount(self._home)[self._home] > 1, 1, np.sqrt(self._unshrunk))
         signs[0] = 1
