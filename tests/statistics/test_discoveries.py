@@ -8,7 +8,7 @@ from scipy import stats
 from restmark.evaluation.outcome import Contrast
 from restmark.statistics import welch
 from restmark.statistics.differences import People, of_contrast
-from restmark.statistics.discoveries import Deals, checked_fdr
+from restmark.statistics.discoveries import Deals, checked_fdr, needs_check
 from restmark.statistics.groups import fdr
 from restmark.statistics.welch import welch_test
 
@@ -21,7 +21,8 @@ def skewed(seed):
 
 def rates(values, label=LABEL, unit=ALONE):
     p = welch_test(values, label, unit).p
-    return fdr(p), checked_fdr(p, fdr(p), values, label, unit, 0)
+    is_checked = needs_check(fdr(p), label, unit)
+    return fdr(p), checked_fdr(p, fdr(p), values, label, unit, 0) if is_checked else fdr(p)
 
 
 @pytest.mark.parametrize("deviation", [[1, 2], [1, 1.5, 2]])

@@ -22,7 +22,7 @@ _YES_OR_NO = ("thinned", "approximate", "trained")
 def write_frame(path: Path, frame: pd.DataFrame, columns: Sequence[str] | None = None) -> None:
     """Write a table, or these columns of it; one that it lacks is left empty."""
     names = list(frame.columns if columns is None else columns)
-    rows = frame.reindex(columns=names).itertuples(index=False, name=None)
+    rows = zip(*(own.tolist() for _, own in frame.reindex(columns=names).items()), strict=True)
     write_table(path, (dict(zip(names, row, strict=True)) for row in rows), names)
 
 

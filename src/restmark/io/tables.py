@@ -63,6 +63,8 @@ def columns_of(rows: Iterable[Row], first: Sequence[str] = ()) -> list[str]:
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"
+    if isinstance(value, str):
+        return guarded(str(value))
     if value is None:
         return ""
     if isinstance(value, bool):

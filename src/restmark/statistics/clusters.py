@@ -62,7 +62,8 @@ def _strengths(
     q, freedom = shuffles.n_tested, shuffles.freedom
     least = np.sqrt(freedom * special.betaincinv(q / 2, (freedom - q) / 2, 1 - layout.threshold))
     parts = []
-    for part in in_parts(len(layout.columns), max(len(values), _DEALS * q**2)):
+    # Small parts stay in the processor's cache.
+    for part in in_parts(len(layout.columns), max(len(values), 4 * _DEALS * q**2)):
         roots = shuffles.statistics(values[:, layout.columns[part]], by_signs=by_signs)
         at, width = np.flatnonzero(np.abs(roots) > np.float32(least)), roots.shape[1]
         starts = np.searchsorted(at, width * np.arange(_DEALS + 1))

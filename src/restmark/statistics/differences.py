@@ -11,7 +11,7 @@ from restmark.evaluation.outcome import Contrast, contrasts_of
 from restmark.statistics.available import Index, by_available
 from restmark.statistics.clusters import cluster_test
 from restmark.statistics.design import design_of
-from restmark.statistics.discoveries import checked_fdr
+from restmark.statistics.discoveries import checked_fdr, needs_check
 from restmark.statistics.groups import compare_groups, fdr, patient_pairs, tabulate
 from restmark.statistics.neighbours import Layout
 from restmark.statistics.paired import interactions_of, paired_test
@@ -114,9 +114,10 @@ def of_contrast(
     if table.p.isna().all():
         return table
     for name in table.columns.intersection(["p", "p_adjusted"]):
-        covariates = None if name == "p" else design_of(people.covariates).values
-        p, p_fdr = table[[name, f"{name}_fdr"]].to_numpy().T
-        table[f"{name}_fdr"] = checked_fdr(p, p_fdr, values, label, people.unit, seed, covariates)
+        p, p_fdr = table[name].to_numpy(), table[f"{name}_fdr"].to_numpy()
+        if needs_check(p_fdr, label, people.unit):
+            terms = None if name == "p" else design_of(people.covariates).values
+            table[f"{name}_fdr"] = checked_fdr(p, p_fdr, values, label, people.unit, seed, terms)
     shuffles = Shuffles(label, people.unit, people.hospital, seed)
     return _with_clusters(table, values, layouts, shuffles)
 

@@ -15,6 +15,14 @@ ALPHA = 0.05
 EVEN = 1.25
 """In two groups whose sizes are within this ratio, skew cancels and nothing needs checking."""
 _ROUNDING = 1e-6
+_IN_CACHE = 16
+"""Parts this much smaller than usual stay in the processor's cache, and so go faster."""
+
+
+def needs_check(p_fdr: np.ndarray, label: np.ndarray, unit: np.ndarray) -> bool:
+    """Say whether there is any discovery, in anything but two even groups."""
+    sizes = np.bincount(label[cases_of(label, unit)[0]])
+    return bool((p_fdr < ALPHA).any() and (len(sizes) > 2 or sizes.max() > EVEN * sizes.min()))
 
 
 def checked_fdr(
@@ -29,18 +37,18 @@ def checked_fdr(
     """Return `p_fdr` as it is, unless shuffles show that over 5% of its discoveries are false.
 
     Each discovery's rate is then raised to what the shuffles show, and the other features' to no
-    less than those. `values` are (people, features), and NaN where missing.
+    less than those. `values` are (people, features), and NaN where missing. Call it only if
+    `needs_check`.
     """
     found, (first, case) = np.flatnonzero(p_fdr < ALPHA), cases_of(label, unit)
-    sizes = np.bincount(label[first])
-    if not len(found) or (len(sizes) == 2 and sizes.max() <= EVEN * sizes.min()):
-        return p_fdr
     found, tested = found[np.argsort(p[found])], np.flatnonzero(np.isfinite(p))
     terms = np.column_stack([np.ones(len(label)), *([] if covariates is None else covariates.T)])
     basis, to_cases = np.linalg.qr(terms).Q, averager(case)
     parts = [
         _residuals(values[:, tested[part]], basis, to_cases)
-        for part in in_parts(len(tested), max(len(label), 2 * len(sizes) * N_SHUFFLES))
+        for part in in_parts(
+            len(tested), max(len(label), _IN_CACHE * (label.max() + 1) * N_SHUFFLES)
+        )
     ]
     deals = Deals(label[first], _usual_deviations(parts, label[first]), seed)
     by_chance = sum(deals.count_at_most(cases, p[found]) for cases in parts)
@@ -62,7 +70,7 @@ class Deals:
         self.labels = random.permuted(np.tile(label, (N_SHUFFLES, 1)), axis=1)
         # A sample's mean is not the true one, and stretching turns its error into a difference.
         self.errors = random.standard_normal((N_SHUFFLES, 1), np.float32)
-        self._members = [(self.labels == g).astype(np.float32) for g in range(len(deviation))]
+        self._members = np.array([self.labels == g for g in range(len(deviation))], np.float32)
         self._of_groups = deviation.astype(np.float32)[:, None, None]
         self._of_cases = self._of_groups[label, 0]
 
@@ -72,9 +80,7 @@ class Deals:
         known = np.nan_to_num(_standardised(cases / self._of_cases))
         # Without gaps, one column gives every feature's counts.
         counted = (exists[:, :1] if exists.all() else exists).astype(np.float32)
-        n, sums, squares = (
-            np.array([own @ each for own in self._members]) for each in (counted, known, known**2)
-        )
+        n, sums, squares = (self._members @ each for each in (counted, known, known**2))
         # A deal that leaves a group with under two values gives NaN, and is not counted.
         with np.errstate(invalid="ignore", divide="ignore"):
             means = sums / n
