@@ -57,6 +57,14 @@ def test_the_seed_fixes_the_model(name, epochs):
 
 
 @each_model
+def test_a_folds_rough_state_predicts_nearly_alike(name, epochs):
+    model, unseen = epochs((60, 40, 30)).fit(small(name)), epochs((20, 20, 20), seed=1).x
+    rough = model_class(name).from_state(model.rough_state())
+    assert rough.state().keys() == model.state().keys()
+    np.testing.assert_allclose(rough.predict_proba(unseen), model.predict_proba(unseen), atol=2e-3)
+
+
+@each_model
 def test_flat_features_give_no_nan(name, epochs):
     table = epochs((10, 10))
     model = replace(table, x=np.full_like(table.x, 0.1)).fit(small(name))

@@ -31,6 +31,7 @@ NETWORK = {"folds": 3, "max_epochs": 1}
 EVERYTHING = TINY | {
     "studies": ["recommended", "multifeature", "mstcnn", "mcrnn", "cnn_gru_attn"],
     "cleaning": {"ica": "picard"},
+    "keep_epochs": False,
     "overrides": TINY["overrides"]
     | {
         "multifeature": {

@@ -10,6 +10,7 @@ import pytest
 from stored_release import unpack
 
 import restmark
+from restmark.cleaning.result import load_signal
 from restmark.cli import main
 
 pytestmark = pytest.mark.xdist_group("release")
@@ -55,6 +56,10 @@ def contents(path):
         return pq.read_schema(path).names
     if path.suffix == ".json":
         return list(json.loads(path.read_bytes()))
+    if path.name == "clean.npz":
+        # Its samples may lie in the FIF file beside it.
+        signal = load_signal(path)
+        return [signal.data.shape, signal.sites, signal.sfreq] if signal else []
     with np.load(path) as archive:
         return [*archive, *json.loads(archive["manifest"].tobytes())]
 

@@ -166,8 +166,8 @@ use rule job as bundle with:
         # These exist only if enough of every group was included.
         folds_file,
         unpack(dataset_files),
+        unpack(signal_files),
         outcome_folds=bundled_folds,
-        signals=lambda wildcards: of_every_recording(plan_of(wildcards), "clean.npz", RESULTS),
         people=cohort_file("enrolled.json"),
         recordings=cohort_file("recordings.json"),
         duplicates=cohort_file("duplicates.json"),

@@ -81,14 +81,6 @@ class Decomposition:
         return Artefacts(len(chosen), labels, probabilities, unmixing, mixing, self.note)
 
 
-def find_artefacts(
-    data: np.ndarray, sites: Sequence[str], sfreq: float, settings: CleaningSettings, seed: int
-) -> Artefacts:
-    """Return the components that `decompose` takes for artefacts."""
-    found = decompose(data, sites, sfreq, settings, seed)
-    return found.artefacts(data, found.automatic)
-
-
 def decompose(
     data: np.ndarray, sites: Sequence[str], sfreq: float, settings: CleaningSettings, seed: int
 ) -> Decomposition:

@@ -86,7 +86,7 @@ def _load(name: str, path: Path, config: Config, source: str) -> Study:
     user_lists_features = path != BUILT_IN.get(name) or any("features" in own for own in changes)
     if not study.whole_recordings and not user_lists_features:
         # Copied to every epoch, the views of a whole recording would give its person away.
-        of_epochs = tuple(each for each in study.features if FAMILIES[each].kind != "logarithm")
+        of_epochs = tuple(each for each in study.features if not FAMILIES[each].is_wide_view)
         study = replace(study, features=of_epochs)
     try:
         return _with_checked_models(study)

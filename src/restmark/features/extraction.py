@@ -73,7 +73,8 @@ def features_of(layout: Layout, montage: Sequence[str]) -> list[Feature]:
 
 def is_for_users(feature: Feature) -> bool:
     """Leave out what the cohort has yet to settle, and the ensemble's own very wide views."""
-    return not FAMILIES[feature.family].keeps and feature.kind != "logarithm"
+    family = FAMILIES[feature.family]
+    return not (family.keeps or family.is_wide_view)
 
 
 def features_named(names: Iterable[str]) -> list[Feature]:

@@ -87,6 +87,11 @@ class Family:
         return self.target.partition(":")[0]
 
     @property
+    def is_wide_view(self) -> bool:
+        """Whether it is a matrix of the whole recording, which only the ensemble reads."""
+        return self.kind == "logarithm"
+
+    @property
     def figure(self) -> Literal["topography", "network"]:
         """How the group differences at its sites are drawn."""
         return "network" if self.pairwise else "topography"

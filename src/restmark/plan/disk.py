@@ -64,7 +64,7 @@ def _band_bytes(plan: Plan, band: BandSettings, keep_epochs: bool) -> tuple[floa
     # The cohort's data set holds the features once more, or else the epochs.
     if not n_features:
         return signal + whole, 0
-    shown = tuple(name for name in band.features if FAMILIES[name].kind != "logarithm")
+    shown = tuple(name for name in band.features if not FAMILIES[name].is_wide_view)
     n_shown = keep_epochs * count_features(replace(band, features=shown), n_sites)
     values = 8 * n_features + 4 * n_shown
     # A column of Parquet has 110 bytes of header; each feature has a name and a person's mean.

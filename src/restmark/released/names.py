@@ -10,6 +10,7 @@ NOW_IN = {
     "spectra": "signal.spectra",
     "storage": "io.storage",
     "tables": "io.tables",
+    "cleaning.ica": "released.cleaning",
     "cohort.bids": "released.cohort",
     "cohort.covariates": "released.cohort",
     "cohort.headers": "cohort.personal",
