@@ -122,6 +122,14 @@ def test_duplicates_in_one_unit_do_not_vouch_for_each_other(people):
     assert best_separation(np.arange(100)) > 3
 
 
+def test_many_refits_at_once_are_those_of_one_at_a_time(people):
+    table = people((9, 8, 7))
+    model = table.fit(build("ensemble"))
+    shuffles = [np.random.default_rng(seed).permutation(table.y) for seed in range(30)]
+    together = [each.predict_proba(table.x) for each in model.refits(shuffles)]
+    np.testing.assert_allclose(together, [model.refit(y).predict_proba(table.x) for y in shuffles])
+
+
 @pytest.mark.parametrize("landmarks", [1000, 12])
 def test_refit_is_exactly_fit(landmarks, people):
     table, unseen = people((12, 10, 8), cov=1), people((5, 5, 5), seed=1)

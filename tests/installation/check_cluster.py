@@ -54,6 +54,7 @@ def test_the_generic_profile_runs_a_network_as_planned_at_the_start(tmp_path, mo
     config, submit = tmp_path / "config.json", tmp_path / "qsub"
     overrides = TINY["overrides"] | {"cnn_gru_attn": {"folds": 3, "max_epochs": 1}}
     content = TINY | {"studies": ["recommended", "cnn_gru_attn"], "overrides": overrides}
+    content["keep_epochs"] = False
     config.write_text(json.dumps(content))
     run(tmp_path / "local", *RUN, "--configfile", config)
     submit.write_text(

@@ -1,6 +1,8 @@
 """Is the headline score more than chance? Shuffle people's labels, refit, and see."""
 
 import logging
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from restmark.evaluation.folds import Folds
 from restmark.evaluation.inputs import as_fitted
 from restmark.evaluation.metrics import Predictions
 from restmark.evaluation.scheme import Scheme
-from restmark.evaluation.trial import Trial
+from restmark.evaluation.trial import Recipe, Trial
 from restmark.models.contract import Model
 from restmark.runtime.seeds import derive_seed
 
@@ -60,14 +62,9 @@ def permutation_test(
         train, test = as_fitted(data.take(~held_out), data.take(held_out), trial.scheme)
         # Read once, as every labelling uses the same rows.
         train, test = (train, test) if trial.recipe.training else (train.loaded(), test.loaded())
-        model = None
-        for labels, parts_so_far in zip(labellings, predicted, strict=True):
-            targets = labels[place[~held_out]]
-            if isinstance(model, Model) and hasattr(model, "refit"):
-                model.refit(targets)
-            else:
-                fit_seed = derive_seed(seed, "fit", index)
-                model = fit_model(trial.recipe, train.assign(target=targets), fit_seed).model
+        targets = [labels[place[~held_out]] for labels in labellings]
+        models = _fits(trial.recipe, train, targets, derive_seed(seed, "fit", index))
+        for model, parts_so_far in zip(models, predicted, strict=True):
             parts_so_far.append(predict_rows(outcome, model, test))
 
     order = np.argsort(fold[place], kind="stable")
@@ -78,6 +75,14 @@ def permutation_test(
     n_people = len(folds.person) // trial.scheme.cases_per_person
     n_hospitals = len(np.unique(hospital))
     return PermutationTest(found[0], tuple(found[1:]), n_folds, n_people, len(rows), n_hospitals)
+
+
+def _fits(recipe: Recipe, train: Dataset, targets: list[np.ndarray], seed: int) -> Iterator[Any]:
+    """Yield the model of each labelling. One that can keeps the work that needs no labels."""
+    fresh = (fit_model(recipe, train.assign(target=own), seed).model for own in targets)
+    yield (model := next(fresh))
+    can_refit = isinstance(model, Model) and hasattr(model, "refits")
+    yield from model.refits(targets[1:]) if can_refit else fresh
 
 
 def _hospitals(folds: Folds, scheme: Scheme) -> np.ndarray:

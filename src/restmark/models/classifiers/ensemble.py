@@ -2,9 +2,9 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from restmark.models.classifiers.views import View, landmark_rows, member_inputs
 from restmark.models.contract import Classifier, Model, Regressor
 from restmark.models.options import resolve_options
 
+_LABELLINGS_AT_ONCE = 25
+
 
 @dataclass(frozen=True)
 class _Member:
@@ -28,6 +30,34 @@ class _Member:
     penalty: float
     separation: float
     weight: float
+
+
+class _Choice(NamedTuple):
+    """A member's best shrinkage and penalty for one labelling, before it is weighed."""
+
+    view: View
+    kernel_mean: np.ndarray
+    penalty: float
+    separation: float
+    held_out: np.ndarray
+    dual: np.ndarray
+
+
+def _choose(candidates: list[tuple[View, RidgePath]], judges: list[Judge]) -> list[_Choice]:
+    """Return each judge's choice among one member's candidates."""
+    targets, width = np.hstack([judge.targets for judge in judges]), judges[0].targets.shape[1]
+    columns = [slice(at, at + width) for at in range(0, targets.shape[1], width)]
+    scores = np.array([path.held_out_scores(targets) for _, path in candidates])
+    separations = [j.separation(scores[..., own]) for j, own in zip(judges, columns, strict=True)]
+    best, penalties = np.divmod([each.argmax() for each in separations], scores.shape[1])
+    duals = {at: candidates[at][1].dual(targets, penalties.repeat(width)) for at in set(best)}
+    choices = []
+    for own, separation, at, penalty in zip(columns, separations, best, penalties, strict=True):
+        view, path = candidates[at]
+        found = float(path.penalties[penalty]), float(separation[at, penalty])
+        held_out = scores[at, penalty, :, own]
+        choices.append(_Choice(view, path.kernel_mean, *found, held_out, duals[at][:, own]))
+    return choices
 
 
 @dataclass(eq=False, repr=False)
@@ -63,17 +93,22 @@ class Members(Model):
                 kernel = view.compare(view.landmarks) if exact else view.kernel(x)
                 candidates.append((view, RidgePath(kernel, rows, units)))
             self._candidates.append(candidates)
-        self._learn(y)
+        next(self._learn([y]))
 
     def refit(self, y: np.ndarray) -> Self:
         """Become, in place, exactly what `fit` would give for the same rows with these labels.
 
         Every choice that labels inform is made afresh, so this is valid for a permutation test.
         """
+        return next(self.refits([y]))
+
+    def refits(self, labellings: Sequence[np.ndarray]) -> Iterator[Self]:
+        """Do as `refit` for each of many shuffles of the same labels, and yield after each."""
         if not getattr(self, "_candidates", None):
             raise RuntimeError("`refit` needs `fit` first; a saved state lacks the training rows.")
-        self._learn(self._encoded(np.asarray(y)))
-        return self
+        for at in range(0, len(labellings), _LABELLINGS_AT_ONCE):
+            some = labellings[at : at + _LABELLINGS_AT_ONCE]
+            yield from self._learn([self._encoded(np.asarray(y)) for y in some])
 
     def without_each_member(self, y: np.ndarray) -> dict[str, Self]:
         """Return, by member, what `fit` would give without it; nothing if it is alone."""
@@ -88,30 +123,24 @@ class Members(Model):
     def _judge(self, y: np.ndarray) -> Judge:
         """Return what judges the members against `y`."""
 
-    def _learn(self, y: np.ndarray) -> None:
-        stacker = self._judge(y)
-        chosen, held_out = [], []
-        for candidates in self._candidates:
-            scores = np.array([path.held_out_scores(stacker.targets) for _, path in candidates])
-            separations = stacker.separation(scores)
-            best, penalty = divmod(int(separations.argmax()), separations.shape[1])
-            view, path = candidates[best]
-            chosen.append((view, path, penalty, float(separations[best, penalty])))
-            held_out.append(scores[best, penalty])
-
-        weights, factors = stacker.weigh(np.array(held_out))
-        mixed = np.tensordot(factors, held_out, axes=1)
-        slope, self._offsets = stacker.calibrate(mixed)
-        self._confidence = slope * stacker.size(mixed)
-        self._members: list[_Member] = []
-        for (view, path, penalty, separation), weight, factor in zip(
-            chosen, weights, factors, strict=True
-        ):
-            dual = slope * factor * path.dual(stacker.targets, penalty)
-            self._offsets -= path.kernel_mean @ dual
-            self._members.append(
-                _Member(view, dual, float(path.penalties[penalty]), separation, float(weight))
-            )
+    def _learn(self, labellings: Sequence[np.ndarray]) -> Iterator[Self]:
+        """Learn each labelling in turn. Their regressions are solved together, which is faster."""
+        judges = [self._judge(y) for y in labellings]
+        choices = [_choose(candidates, judges) for candidates in self._candidates]
+        for judge, chosen in zip(judges, zip(*choices, strict=True), strict=True):
+            held_out = np.array([choice.held_out for choice in chosen])
+            weights, factors = judge.weigh(held_out)
+            mixed = np.tensordot(factors, held_out, axes=1)
+            slope, self._offsets = judge.calibrate(mixed)
+            self._confidence = slope * judge.size(mixed)
+            self._members: list[_Member] = []
+            for choice, weight, factor in zip(chosen, weights, factors, strict=True):
+                dual = slope * factor * choice.dual
+                self._offsets -= choice.kernel_mean @ dual
+                self._members.append(
+                    _Member(choice.view, dual, choice.penalty, choice.separation, float(weight))
+                )
+            yield self
 
     def _outputs(self, x: Any) -> np.ndarray:
         """Return the logits or the number, `(people, outputs)`."""

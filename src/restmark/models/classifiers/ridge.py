@@ -54,9 +54,12 @@ class RidgePath:
             scores[:, rows] = own - errors - intercepts
         return scores
 
-    def dual(self, targets: np.ndarray, penalty: int) -> np.ndarray:
-        """Return `(landmarks, k)`, which maps centred kernel rows to scores, fitted on everyone."""
-        return self._to_dual @ (self._gains[penalty, :, None] * (self._basis.T @ targets))
+    def dual(self, targets: np.ndarray, penalty: int | np.ndarray) -> np.ndarray:
+        """Return `(landmarks, k)`, which maps centred kernel rows to scores, fitted on everyone.
+
+        `penalty` is the number of one for all targets, or of one for each.
+        """
+        return self._to_dual @ (self._gains[np.atleast_1d(penalty)].T * (self._basis.T @ targets))
 
     def _inflation(self, rows: np.ndarray) -> np.ndarray:
         """Return (I - H)⁻¹ of the hat matrix H within each unit, `(penalties, units, size, size)`.

@@ -71,12 +71,14 @@ class Judge(ABC):
 
     def _split(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the size of the part that follows the labels, the rest, and the rest's size."""
-        centred = scores - (self._weights @ scores)[..., None, :]
-        signal = np.tensordot(centred, self._weights[:, None] * self._contrast, axes=2)
-        noise = centred - signal[..., None, None] * self._contrast
-        variance = np.einsum("...ik,...ik,i->...", noise, noise, self._weights)
+        # With the people last, NumPy's inner loops are long.
+        scores, contrast = np.ascontiguousarray(scores.mT), self._contrast.T.copy()
+        centred = scores - (scores @ self._weights)[..., None]
+        signal = np.tensordot(centred, self._weights * contrast, axes=2)
+        noise = centred - signal[..., None, None] * contrast
+        variance = (noise**2 @ self._weights).sum(axis=-1)
         # The floor keeps the rounding noise of a member without features from being blown up.
-        return signal, noise, np.sqrt(variance + _TINY)
+        return signal, noise.mT, np.sqrt(variance + _TINY)
 
 
 class Stacker(Judge):
