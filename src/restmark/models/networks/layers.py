@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -33,12 +32,12 @@ class Dropout(nn.Module):
         """Draw which values to keep, as booleans."""
         if not self.training:
             return torch.ones(shape, dtype=torch.bool, device=device)
-        if device.type != "cpu":
-            return torch.randint(_LEVELS, shape, device=device) >= self._dropped_levels
-        # NumPy draws and compares several times faster. Torch's seed still decides the draw.
-        count, bits = math.prod(shape), np.random.SFC64(int(torch.randint(2**62, ())))
-        levels = bits.random_raw(math.ceil(count / 4)).view(np.uint16)[:count]
-        return torch.from_numpy(levels >= self._dropped_levels).view(shape)
+        count, least = math.prod(shape), self._dropped_levels - _LEVELS // 2
+        words = torch.empty(math.ceil(count / 4), dtype=torch.int64, device=device)
+        levels = words.random_(-(2**63), None).view(torch.int16)[:count]
+        # NumPy compares several times faster.
+        kept = torch.from_numpy(levels.numpy() >= least) if levels.is_cpu else levels >= least
+        return kept.view(shape)
 
     def forward(self, x: Tensor) -> Tensor:
         """Drop values while training."""
