@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from restmark.errors import RestmarkError
@@ -44,6 +44,7 @@ def epochs_at(starts, n_sites, n_times):
     return np.array(epochs, "f4").reshape(len(starts), n_sites, n_times)
 
 
+@example(1, 20_000, 15_000, [False, False])
 @given(
     st.integers(1, 24),
     st.integers(1, 450),

@@ -11,7 +11,7 @@ import pytest
 
 from restmark.runtime.job import Job
 from restmark.runtime.launcher import Launcher
-from restmark.runtime.request import request
+from restmark.runtime.request import MAY_LEAVE_STATE, request
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has workers")
 # A module of the working directory, which adds a job that writes down the process that ran it.
@@ -34,8 +34,8 @@ def run(tmp_path, monkeypatch):
         Path(f"{name}.py").write_text(PROBE)
     launcher = Launcher(sys.executable, preloads=True)
 
-    def run(module="probe", **settings):
-        asked = request("probe", **settings) | {"modules": (module,)}
+    def run(module="probe", marks=(), **settings):
+        asked = request("probe", **settings) | {"modules": (module,)} | dict.fromkeys(marks, True)
         failure = launcher.run(Job(asked, {}, {"said": Path("said")}, Path("log")), 1, None)
         return failure or int(Path("said").read_text())
 
@@ -45,6 +45,10 @@ def run(tmp_path, monkeypatch):
 def test_a_worker_takes_the_next_job_if_it_has_the_modules(run):
     first, second, third, fourth = run(), run(), run("other"), run()
     assert first == second != third == fourth
+
+
+def test_no_job_follows_a_users_code(run):
+    assert run(marks=[MAY_LEAVE_STATE]) != run()
 
 
 def test_a_worker_that_failed_or_was_killed_is_replaced(run):

@@ -10,7 +10,9 @@ else:
     LAUNCHER = Launcher(sys.executable, PLAN.config.preload)
 
 # A first run begins by cleaning, whose libraries can load while Snakemake works out the jobs.
-if not (workflow.output_settings.dryrun or workflow.remote_exec or os.path.exists(RESULTS)):
+# So early, only `--jobs` tells of a cluster.
+is_elsewhere = workflow.remote_exec or workflow.resource_settings.nodes
+if not (workflow.output_settings.dryrun or is_elsewhere or os.path.exists(RESULTS)):
     LAUNCHER.prepare(("restmark.jobs.clean",))
 
 

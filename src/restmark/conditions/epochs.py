@@ -1,5 +1,6 @@
 """A recording's epochs in one band and condition, from its files."""
 
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from restmark.cleaning.result import load_signal
 from restmark.conditions.cutting import signal_during
+from restmark.errors import RestmarkError
 from restmark.features.epochs import BandEpochs
 from restmark.features.settings import BandSettings
 from restmark.io.plain import from_plain
@@ -30,7 +32,15 @@ def read_epochs(path: Path, signal: Path) -> tuple[dict[str, Any], dict[str, np.
         return manifest, arrays
     band = from_plain(BandSettings, manifest["settings"])
     cut = cut_epochs(signal, band, manifest["during_s"] and tuple(map(tuple, manifest["during_s"])))
-    if cut is None:
-        return {}, {}
-    arrays |= {"epochs": cut.real, "start_s": cut.starts / band.sfreq}
-    return manifest | {"sites": cut.signal.sites}, arrays
+    if cut is None or source_of(cut) != manifest["source"]:
+        raise RestmarkError(
+            f"{path} is of an earlier cleaning, and its epochs were not kept. Run the target "
+            "`features` with this study to bring it up to date."
+        )
+    return manifest, arrays | {"epochs": cut.real}
+
+
+def source_of(cut: BandEpochs) -> int:
+    """Return a checksum of what decides the epochs, besides the band's settings."""
+    signal = np.ascontiguousarray(cut.signal.data)
+    return zlib.crc32(cut.starts.data, zlib.crc32(signal.data))

@@ -13,6 +13,7 @@ import numpy as np
 
 # How far back zlib can copy from. That is an epoch of 20 sites and 400 samples.
 REACH_BYTES = 32_506
+_MOST_STORED = 0xFFFF
 _LAST_BLOCK = b"\x01\x00\x00\xff\xff"
 
 
@@ -24,7 +25,8 @@ def deflated(header: bytes, epochs: np.ndarray, step: int) -> bytes | None:
     _, n_sites, n_times = epochs.shape
     raw = np.ascontiguousarray(epochs).view(np.uint8)
     fresh, shared = step * epochs.itemsize, (n_times - step) * epochs.itemsize
-    copy = _copying(shared, n_sites * n_times * epochs.itemsize - fresh) if shared > 0 else None
+    can_copy = shared > 0 and fresh + shared <= _MOST_STORED
+    copy = _copying(shared, n_sites * (fresh + shared) - fresh) if can_copy else None
     if copy is None:
         return None
     follows = [False, *(raw[1:, :, :shared] == raw[:-1, :, fresh:]).all(axis=(1, 2))]

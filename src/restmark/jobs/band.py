@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from restmark.conditions.epochs import cut_epochs
+from restmark.conditions.epochs import cut_epochs, source_of
 from restmark.features.extraction import features_of, is_for_users, kept_for_cohort, measure
 from restmark.features.settings import BandSettings
 from restmark.io.npz import Overlapping
@@ -45,7 +45,8 @@ def run(
         kept = Overlapping(cut.real, band.step)
         write_archive(epochs, "epochs", manifest, {"epochs": kept, **arrays})
     else:
-        write_archive(epochs, "epochs", manifest | {"during_s": during_s}, arrays, LEAN_VERSION)
+        manifest |= {"during_s": during_s, "source": source_of(cut)}
+        write_archive(epochs, "epochs", manifest, arrays, LEAN_VERSION)
     by_column = values.T.copy()
     write_columns(features, {names[at]: by_column[at] for at in shown})
 

@@ -26,7 +26,7 @@ from restmark.prediction.norms import band_for
 from restmark.prediction.pipeline import Pipeline
 from restmark.recordings.regions import regions_of
 from restmark.runtime import libraries
-from restmark.runtime.request import Request, request
+from restmark.runtime.request import MAY_LEAVE_STATE, Request, request
 
 
 def simulate(plan: Plan, key: str) -> Request:
@@ -249,7 +249,8 @@ def _with_model(
     job: str, recipe: Recipe, *bands: BandSettings, loads: Sequence[str] = (), **settings: Any
 ) -> Request:
     loads = [*loads, recipe.spec.module, *([NETWORK_ESTIMATOR] if recipe.training else [])]
-    return request(job, loads, [recipe.spec, *_families(*bands)], **settings)
+    asked = request(job, loads, [recipe.spec, *_families(*bands)], **settings)
+    return asked | {MAY_LEAVE_STATE: True} if recipe.spec.is_users else asked
 
 
 def _resumable(asked: Request, path: str) -> Request:

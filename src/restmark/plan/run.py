@@ -1,11 +1,11 @@
 """The plan of a run: its config, cohort and studies, and the trials that follow from them."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from restmark.cohort.admission import Admission
 from restmark.cohort.synthetic.people import are_synthetic
@@ -13,56 +13,30 @@ from restmark.config.settings import Config
 from restmark.config.studies import load_studies, study_name
 from restmark.config.study import Study
 from restmark.config.validation import validate
-from restmark.errors import CohortError, ConfigError, in_condition
-from restmark.evaluation.outcome import Contrast, Quantity, contrasts_of
-from restmark.evaluation.scheme import MIN_PEOPLE, Scheme
-from restmark.evaluation.trial import Recipe, Trial
+from restmark.errors import CohortError, ConfigError
+from restmark.evaluation.outcome import Contrast, contrasts_of
+from restmark.evaluation.scheme import MIN_PEOPLE
+from restmark.evaluation.trial import Trial
 from restmark.features.settings import WHOLE_PASSBAND, BandSettings
-from restmark.io.names import folder_name
-from restmark.models import check_input
 from restmark.plan.acquisition import filter_notes
 from restmark.plan.analyses import Analysis, analyses_of, notes_on, state_columns
 from restmark.plan.covariates import covariates_of, measures_of
-from restmark.plan.hospitals import combat_notes, holding_out_notes, hospitals_of
+from restmark.plan.hospitals import combat_notes, holding_out_notes
 from restmark.plan.montage import lower_bands
 from restmark.plan.outcomes import (
-    known_outcome,
     model_notes,
     outcome_folder,
     predictable,
     read_outcomes,
-    regressors_of,
 )
 from restmark.plan.roster import Roster, read_roster
 from restmark.plan.study_sites import at_sites, averaging_note, averaging_studies
+from restmark.plan.trials import StudyBand, TrialName, trials_of
 from restmark.signal.spans import length_s
 
 # Admission asks for stretches as long as the built-in studies' longest epoch, whichever of them
 # run, so that adding a study does not change who is in the others.
 _USUAL_EPOCH_S = 4.0
-_EPOCH_FOLDS = 10
-
-
-class StudyBand(NamedTuple):
-    """One band of one study: a job for each recording, and a file for the cohort."""
-
-    study: str
-    band: str
-
-
-class TrialName(NamedTuple):
-    """A trial's folders under `folds/`."""
-
-    study: str
-    contrast: str
-    protocol: str
-    model: str
-    band: str
-
-    @property
-    def folder(self) -> str:
-        """Its path from `folds/`."""
-        return "/".join(self)
 
 
 class Plan:
@@ -206,21 +180,7 @@ class Plan:
     @cached_property
     def trials(self) -> dict[TrialName, Trial]:
         """Every model to cross-validate: those of the groups, then those of the numbers."""
-        with in_condition(self.condition):
-            schemes = {name: list(self._schemes(name)) for name in self.names}
-            of_numbers = dict(each for name in self.names for each in self._of_numbers(name))
-        return {
-            TrialName(
-                name,
-                folder_name(scheme.outcome.name),
-                scheme.protocol,
-                trial.recipe.model,
-                trial.bands[0],
-            ): trial
-            for name in self.names
-            for scheme in schemes[name]
-            for trial in self._trials(name, replace(scheme, combat=self.config.combat))
-        } | of_numbers
+        return trials_of(self)
 
     def headline(self, study: str, protocol: str | None = None) -> TrialName | None:
         """Name the trial of a study's headline model on all groups: its first, or a protocol's."""
@@ -298,88 +258,6 @@ class Plan:
     def _without_bundle(self) -> list[str]:
         studies = {name: self.studies[name] for name in self.names}
         return [name for name, study in studies.items() if study.spec(study.headline).is_users]
-
-    def _schemes(self, name: str) -> Iterator[Scheme]:
-        study, config, people = self.studies[name], self.config, self.roster.cohort.people
-        # The protocol that holds people out comes first, as it gives the headline.
-        protocols = sorted(set(config.protocols), key=lambda each: (each != "subject", each))
-        for contrast in self.contrasts:
-            members = people.loc[contrast.targets(people).index]
-            leave_one_out = study.folds == "leave_one_out"
-            folds = members.participant_id.nunique() if leave_one_out else int(study.folds)
-            of_people = Scheme(
-                contrast, "subject", folds, study.repeats, leave_one_out, seed=config.seed
-            )
-            of_people.check_size(members[contrast.noun].value_counts().to_dict(), name)
-            if self.is_paired:
-                yield of_people
-                continue
-            for protocol in ["subject"] if study.whole_recordings else protocols:
-                n_folds, share = _EPOCH_FOLDS if leave_one_out else folds, study.segment_test_share
-                of_epochs = Scheme(contrast, protocol, n_folds, test_share=share, seed=config.seed)
-                yield of_people if protocol == "subject" else of_epochs
-            if config.leave_site_out and len(hospitals := hospitals_of(members)) > 1:
-                yield Scheme(contrast, "site", len(hospitals), sites=hospitals, seed=config.seed)
-
-    def _of_numbers(self, name: str) -> Iterator[tuple[TrialName, Trial]]:
-        """A number is predicted with people held out, and from the whole passband."""
-        study, config = self.studies[name], self.config
-        leave_one_out, models = study.folds == "leave_one_out", regressors_of(study)
-        for outcome in self.outcomes if models else ():
-            known = known_outcome(self.roster.cohort, self.numbers[outcome])
-            scheme = Scheme(
-                Contrast(()),
-                "subject",
-                len(known.numbers) if leave_one_out else int(study.folds),
-                study.repeats,
-                leave_one_out,
-                seed=config.seed,
-                combat=config.combat,
-                quantity=Quantity(outcome),
-            )
-            scheme.check_numbers(known.numbers, known.n_units, name)
-            for model in models:
-                recipe = replace(self._recipe(name, study, model), predicts_number=True)
-                trial = Trial(name, scheme, recipe, (WHOLE_PASSBAND,), model == models[0])
-                yield (
-                    TrialName(name, outcome_folder(outcome), "subject", model, WHOLE_PASSBAND),
-                    trial,
-                )
-
-    def _trials(self, name: str, scheme: Scheme) -> Iterator[Trial]:
-        study = self.studies[name]
-        if self.is_paired:
-            recipe = self._recipe(name, study, study.headline)
-            yield Trial(name, scheme, recipe, (WHOLE_PASSBAND,), is_headline=True)
-            return
-        for model in [study.headline] if scheme.protocol == "site" else study.models:
-            recipe = self._recipe(name, study, model)
-            compared = model in study.band_models and scheme.protocol != "site"
-            bands = [
-                band for band in study.bands if compared and StudyBand(name, band) in self.bands
-            ]
-            is_headline = model == study.headline
-            occlusion = (
-                is_headline and "occlusion" in study.analyses and scheme.protocol == "subject"
-            )
-            whole = Trial(name, scheme, recipe, (WHOLE_PASSBAND,), is_headline, occlusion)
-            if recipe.training is None and study.features:
-                yield replace(whole, bands=(WHOLE_PASSBAND, *bands))
-            else:
-                yield whole
-                yield from (Trial(name, scheme, recipe, (band,)) for band in bands)
-
-    def _recipe(self, name: str, study: Study, model: str) -> Recipe:
-        if study.spec(model).kind == "classifier":
-            return Recipe(
-                model, study.models[model], study.whole_recordings, study.max_training_rows
-            )
-        n_times = len(study.bands) if study.features else round(study.epoch_s * study.sfreq)
-        try:
-            check_input(model, len(self.roster.sites_of(name)), max(1, n_times))
-        except ConfigError as error:
-            raise ConfigError(f"study {name}: {error}") from None
-        return Recipe(model, study.models[model], training=study.training)
 
 
 def _no_bundle(name: str, study: Study) -> str:

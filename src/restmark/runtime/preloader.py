@@ -20,6 +20,7 @@ from multiprocessing.reduction import recv_handle
 from queue import SimpleQueue
 
 from restmark.runtime.job import Job, execute, preload
+from restmark.runtime.request import MAY_LEAVE_STATE
 
 # After this much CPU a fork costs nothing by comparison, and it clears whatever jobs leave behind.
 _WORKER_LIFE_S = 20
@@ -68,10 +69,12 @@ def _work(connection: Connection) -> None:
     threading.Thread(target=_listen, args=(connection, jobs), daemon=True).start()
     goes_on = True
     while goes_on:
-        failure = execute(jobs.get())
+        job = jobs.get()
+        failure = execute(job)
         with contextlib.suppress(OSError):
             sys.stdout.flush()
-        goes_on = not failure and time.process_time() < _WORKER_LIFE_S
+        is_spoilt = failure or MAY_LEAVE_STATE in job.request
+        goes_on = not is_spoilt and time.process_time() < _WORKER_LIFE_S
         connection.send((failure, goes_on))
 
 

@@ -8,6 +8,9 @@ from restmark.runtime.fingerprint import code_version
 Request = dict[str, Any]
 """A dict, because that is a parameter whose `repr` Snakemake compares from run to run."""
 
+MAY_LEAVE_STATE = "may_leave_state"
+"""The key of a request that runs a user's code, after which its process takes no other job."""
+
 
 def request(
     job: str, loads: Sequence[str] = (), lines: Sequence[object] | None = None, **settings: Any
