@@ -30,7 +30,8 @@ def in_counts(table: np.ndarray, alpha: float, least_v: float) -> str:
         return f"a gap up to a Cramér's V of about {v:.2f}" if v < 1 else _ANY
     level, group = table[:, 0].sum() / n, table.sum(axis=1).min() / n
     gap = v * math.sqrt(level * (1 - level) / (group * (1 - group)))
-    return f"a gap of up to about {100 * gap:.0f} percentage points" if max(v, gap) < 1 else _ANY
+    points = f"{100 * gap:.0f}" if gap >= 0.02 else f"{100 * gap:.1f}"
+    return f"a gap of up to about {points} percentage points" if max(v, gap) < 1 else _ANY
 
 
 def least_detectable_auc(sizes: Sequence[int], alpha: float) -> float:
